@@ -1,0 +1,52 @@
+"""Flow shop scheduling: a checked schedule, a proven lower bound and the gap between them.
+
+>>> import flowshop
+>>> result = flowshop.solve(flowshop.Instance([[5, 3], [2, 4]]), time_limit=1)
+>>> result.status, result.value, result.sequence
+('optimal', 10, ['2', '1'])
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from flowshop.instances.terms import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from flowshop.api import check, solve
+    from flowshop.instances.formats import read
+    from flowshop.instances.instance import Instance
+    from flowshop.result import Operation, Progress, Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Operation",
+    "Progress",
+    "Result",
+    "check",
+    "read",
+    "solve",
+]
+
+# Names are imported on first use, so that the command starts at once.
+_HOMES = {
+    "api": ("check", "solve"),
+    "instances.formats": ("read",),
+    "instances.instance": ("Instance",),
+    "result": ("Operation", "Progress", "Result"),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"flowshop.{module}"), name)
+        raise AttributeError(f"module 'flowshop' has no attribute {name!r}")

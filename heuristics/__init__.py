@@ -1,0 +1,1 @@
+"""Searches that find good schedules, and the kernels that they run on."""

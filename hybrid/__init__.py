@@ -1,0 +1,1 @@
+"""Which engines run for a method, on which threads, and what they hand each other."""

@@ -1,0 +1,87 @@
+"""One run: from a shop and its settings to a checked schedule and a bound."""
+
+import math
+import os
+import queue
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from flowshop.hybrid.first import first_solution
+from flowshop.hybrid.methods import method_for
+from flowshop.hybrid.runner import engine, supervise
+from flowshop.instances.checker import check
+from flowshop.instances.clock import Clock
+from flowshop.instances.engine import Board, Listener, Task
+from flowshop.instances.schedule import Plan, Schedule, Ticks
+from flowshop.instances.shop import Shop
+from flowshop.instances.terms import InputError, shown
+from flowshop.instances.timing import evaluate, time_plan
+
+MOST_THREADS = 256
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_THREADS)
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    time_limit: float
+    threads: int
+    seed: int = 0
+    iterations: int | None = None
+    gap: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require("the time limit", self.time_limit, Real, 0, 1e9, "a number of seconds from 0 to 1e9")
+        _require(
+            "threads", self.threads, Integral, 1, MOST_THREADS, f"a whole number from 1 to {MOST_THREADS}"
+        )
+        _require("the seed", self.seed, Integral, 0, math.inf, "a whole number from 0 up")
+        _require("the gap", self.gap, Real, 0, 1, "a fraction from 0 to 1, such as 0.02 for 2%")
+        if self.iterations is not None:
+            _require("iterations", self.iterations, Integral, 1, 2**62, "a whole number from 1 up")
+
+
+class Outcome(NamedTuple):
+    schedule: Schedule
+    value: Ticks
+    bound: int
+    iterations: int
+    notes: list[str]
+    interrupted: bool
+
+
+def solve(shop: Shop, settings: Settings, clock: Clock, start: Plan | None, listener: Listener) -> Outcome:
+    """Run a method. The listener hears of every better value or bound, on the calling thread."""
+    method = method_for(settings.method, shop)
+    begun = clock.seconds
+    first = first_solution(shop) if start is None else evaluate(shop, start)
+    closing = 1.5 * (clock.seconds - begun)  # the last schedule is timed and checked as the first one was
+    listener(clock.seconds, first.value, 0, "first" if start is None else "start")
+
+    events: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+    board = Board(clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)))
+    iterations = None if settings.iterations is None else int(settings.iterations)
+    deadline = float(settings.time_limit) - closing
+    task = Task(board, deadline, int(settings.seed), int(settings.threads), iterations=iterations)
+    interrupted = supervise(engine(method.engine), shop, task, events)
+
+    value, schedule = check(shop, time_plan(shop, board.best.plan))
+    if value != board.best.value:
+        raise AssertionError(f"an engine reported {board.best.value} for a schedule of value {value}")
+    if interrupted:
+        board.note("interrupted: this is the best schedule found so far")
+    elif iterations and not task.seconds_left and board.iterations < iterations * task.threads:
+        board.note("the time limit came before the iterations were done, so this run may not repeat")
+    return Outcome(schedule, value, board.bound, board.iterations, board.notes, interrupted)
+
+
+def _require(what: str, value: object, kind: type, low: float, high: float, expected: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
+        raise InputError(f"{what} must be {expected}, not {shown(value)}")

@@ -1,0 +1,1 @@
+"""The vocabulary: shops, schedules, the checker, file formats and the contract of an engine."""

@@ -1,0 +1,126 @@
+"""The judge of every schedule: the rules of the problem in plain Python, with no code of any engine."""
+
+from itertools import pairwise
+
+from flowshop.instances.schedule import Schedule, Slot, Ticks
+from flowshop.instances.shop import INELIGIBLE, Shop
+from flowshop.instances.terms import BLOCKING, MAKESPAN, NO_IDLE, NO_WAIT, WEIGHTED_TARDINESS, InfeasibleError
+from flowshop.instances.units import to_user
+
+
+def check(shop: Shop, schedule: Schedule) -> tuple[Ticks, Schedule]:
+    """Return the value, and the operations by stage, machine and running order.
+
+    Raises `InfeasibleError` for the first broken rule.
+    """
+    judge = _Judge(shop, schedule)
+    for route in judge.routes:
+        for slot in route:
+            judge.check_operation(slot)
+    queues = judge.queues()
+    for queue in queues:
+        judge.check_machine(queue)
+        if shop.permutation:
+            judge.check_same_order(queues[0], queue)
+    ends = [route[-1].end for route in judge.routes]
+    return objective_value(shop, ends), [slot for queue in queues for slot in queue]
+
+
+def objective_value(shop: Shop, ends: list[Ticks]) -> Ticks:
+    """The objective, from each job's end at the last stage."""
+    if shop.objective == MAKESPAN:
+        return max(ends)
+    if shop.objective == WEIGHTED_TARDINESS:
+        ends = [max(0, end - due) for end, due in zip(ends, shop.due.tolist(), strict=True)]
+    weights: list[int] = shop.weight.tolist()
+    return sum(weight * end for weight, end in zip(weights, ends, strict=True))
+
+
+class _Judge:
+    def __init__(self, shop: Shop, schedule: Schedule) -> None:
+        self.shop, self.schedule = shop, schedule
+        found: dict[tuple[int, int], Slot] = {}
+        for slot in schedule:
+            if (slot.job, slot.stage) in found:
+                raise self.broken("route", slot, "the job visits the stage twice")
+            found[slot.job, slot.stage] = slot
+        try:
+            self.routes = [[found[job, stage] for stage in range(shop.stages)] for job in range(shop.jobs)]
+        except KeyError as error:
+            job, stage = error.args[0]
+            raise self.broken("route", Slot(job, stage, 0, 0, 0), "the job never visits the stage") from None
+
+    def broken(self, rule: str, slot: Slot, detail: str) -> InfeasibleError:
+        return InfeasibleError(rule, self.shop.job_names[slot.job], self.shop.stage_names[slot.stage], detail)
+
+    def time(self, ticks: Ticks) -> float:
+        return to_user(ticks, self.shop.tick)
+
+    def starts(self, rule: str, slot: Slot, reason: str, moment: Ticks) -> InfeasibleError:
+        detail = f"it starts at {self.time(slot.start)}, but {reason} {self.time(moment)}"
+        return self.broken(rule, slot, detail)
+
+    def check_operation(self, slot: Slot) -> None:
+        shop, (job, stage, machine, start, end) = self.shop, slot
+        machines = shop.machines_of(stage)
+        if machine not in machines:
+            raise self.broken("machine", slot, f"the stage has no machine {machine - machines[0] + 1}")
+        if shop.processing.item(job, machine) == INELIGIBLE:
+            raise self.broken("eligibility", slot, f"machine {machine - machines[0] + 1} cannot run the job")
+        if end - start != (needed := shop.duration(job, machine, start)):
+            rule = "processing" if needed == shop.processing.item(job, machine) else "deterioration"
+            detail = f"it runs from {self.time(start)} to {self.time(end)}, but takes {self.time(needed)}"
+            raise self.broken(rule, slot, detail)
+        if stage == 0:
+            if start < shop.release.item(job):
+                raise self.starts("release", slot, "is released at", shop.release.item(job))
+            return
+        before = self.routes[job][stage - 1].end
+        arrival = before + shop.transfer.item(stage)
+        if start < before:
+            raise self.starts("precedence", slot, "ends the stage before at", before)
+        if start < arrival:
+            raise self.starts("transfer", slot, "arrives at", arrival)
+        if shop.flow == NO_WAIT and start > arrival:
+            raise self.starts("no-wait", slot, "arrives at", arrival)
+
+    def queues(self) -> list[Schedule]:
+        """Each machine's operations in running order.
+
+        Operations that take no time can coincide. They keep the order in which they are listed, unless
+        the shop has one order for all stages and another stage tells the jobs apart.
+        """
+        queues: list[Schedule] = [[] for _ in range(self.shop.machines)]
+        for slot in self.schedule:
+            queues[slot.machine].append(slot)
+        rank = [0] * self.shop.jobs
+        if self.shop.permutation:
+            first = sorted(queues[0], key=lambda slot: [(s.start, s.end) for s in self.routes[slot.job]])
+            for position, slot in enumerate(first):
+                rank[slot.job] = position
+        return [sorted(queue, key=lambda slot: (slot.start, slot.end, rank[slot.job])) for queue in queues]
+
+    def check_machine(self, queue: Schedule) -> None:
+        shop = self.shop
+        if queue and queue[0].start < (first := shop.setup(queue[0].machine, None, queue[0].job)):
+            raise self.starts("initial setup", queue[0], "the machine's first setup lasts until", first)
+        for previous, slot in pairwise(queue):
+            other, free = shop.job_names[previous.job], previous.end
+            if slot.start < free:
+                raise self.starts("overlap", slot, f"job {other} runs on its machine until", free)
+            if shop.flow == BLOCKING and slot.stage + 1 < shop.stages:
+                free = self.routes[previous.job][slot.stage + 1].start - shop.transfer.item(slot.stage + 1)
+                if slot.start < free:
+                    raise self.starts("blocking", slot, f"job {other} holds the machine until", free)
+            ready = free + shop.setup(slot.machine, previous.job, slot.job)
+            if slot.start < ready:
+                rule = "blocking" if slot.start >= ready - (free - previous.end) else "setup"
+                raise self.starts(rule, slot, f"the setup after job {other} lasts until", ready)
+            if shop.flow == NO_IDLE and slot.start > ready:
+                raise self.starts("no-idle", slot, "the machine is ready for it at", ready)
+
+    def check_same_order(self, first: Schedule, queue: Schedule) -> None:
+        for expected, slot in zip(first, queue, strict=True):
+            if slot.job != expected.job:
+                other = self.shop.job_names[expected.job]
+                raise self.broken("permutation", slot, f"it overtakes job {other} after the first stage")

@@ -1,0 +1,89 @@
+"""A cursor over the lines of a benchmark file, which reads rows of numbers and knows where it is."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from flowshop.instances import fields, limits
+from flowshop.instances.shop import Floats
+from flowshop.instances.terms import InputError, shown
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class Lines:
+    """Blank lines are passed over."""
+
+    def __init__(self, text: str) -> None:
+        lines = text.split("\n")
+        self._numbers = [number for number, line in enumerate(lines, 1) if line and not line.isspace()]
+        self.lines = [lines[number - 1] for number in self._numbers]
+        self.at = 0
+
+    @property
+    def left(self) -> int:
+        return len(self.lines) - self.at
+
+    def peek(self, ahead: int = 0) -> str:
+        return self.lines[self.at + ahead].strip() if ahead < self.left else ""
+
+    def error(self, cause: str, ahead: int = 0) -> InputError:
+        return InputError(f"line {self._numbers[min(self.at + ahead, len(self.lines) - 1)]}: {cause}")
+
+    def take(self, what: str) -> str:
+        if not self.left:
+            raise self.error(f"the file ends here, before {what}")
+        self.at += 1
+        return self.peek(-1)
+
+    def require_end(self) -> None:
+        if self.left:
+            raise self.error(f"expected the end of the shop, found {shown(self.peek())}")
+
+    def whole_numbers(self, count: int, what: str) -> list[int]:
+        row = self.rows(1, count, what)[0]
+        if (row % 1).any():
+            raise self.error(f"expected whole numbers for {what}", -1)
+        return [int(number) for number in row]
+
+    def rows(self, count: int, width: int, what: str, unset: tuple[int, ...] = ()) -> Floats:
+        """Read rows of non-negative numbers. The columns in `unset` may also hold −1."""
+        table = None
+        if count <= self.left:
+            table = _quickly(self.lines[self.at : self.at + count])
+        if table is None or table.shape != (count, width):
+            table = np.array([self._row(row, count, width, what, unset) for row in range(count)])
+        self.at += count
+        return table
+
+    def _row(self, row: int, count: int, width: int, what: str, unset: tuple[int, ...]) -> Floats:
+        if row >= self.left:
+            missing = f"after {row} of the {count} rows of" if row else "before"
+            raise self.error(f"the file ends here, {missing} {what}", row)
+        words = self.peek(row).split(maxsplit=width + 100)
+        if len(words) != width:
+            found = shown(self.peek(row)) if not _NUMBER.fullmatch(words[0]) else len(words)
+            raise self.error(f"expected {width} number{'s' * (width > 1)} in {what}, found {found}", row)
+        values = np.empty(width)
+        try:
+            for column, word in enumerate(words):
+                if not _NUMBER.fullmatch(word):
+                    raise InputError(f"entry {column + 1} in {what}: expected a number, found {shown(word)}")
+                values[column] = value = float(word)
+                if not 0 <= value <= limits.NUMBER and (value != -1 or column not in unset):
+                    fields.number(
+                        int(value) if value.is_integer() else value, f"entry {column + 1} in {what}"
+                    )
+        except InputError as error:
+            raise self.error(str(error), row) from None
+        return values
+
+
+def _quickly(lines: list[str]) -> Floats | None:
+    """Parse valid rows in C. None sends the caller the slow way, which finds the fault."""
+    for kind in (np.uint32, np.float64):
+        with suppress(ValueError):
+            table = np.loadtxt(lines, kind, comments=None, ndmin=2).astype(float, copy=False)
+            return table if table.min() >= 0 and table.max() <= limits.NUMBER else None
+    return None

@@ -1,0 +1,29 @@
+"""The largest input that is accepted. Readers test a size here before they allocate for it."""
+
+from flowshop.instances.terms import InputError
+
+JOBS = 10_000
+STAGES = 500
+MACHINES = 2_000  # over all stages
+JOBS_TIMES_MACHINES = 1_000_000
+SETUP_TIMES = 40_000_000  # over all matrices
+NUMBER = 10**12
+HORIZON = 10**15  # counted in the last decimal place: floats hold such numbers exactly
+VALUE = 2**60  # in ticks: leaves room to add a few of them in 64 bits
+FILE_BYTES = 256 * 2**20  # after unpacking
+
+
+def require_size(jobs: int, stages: int, machines: int = 0, setup_matrices: int = 0) -> None:
+    """Refuse a shop that is empty or too large."""
+    if jobs < 1 or stages < 1:
+        raise InputError("a shop needs at least one job and one stage")
+    machines = max(machines, stages)
+    for what, count, limit in (
+        ("jobs", jobs, JOBS),
+        ("stages", stages, STAGES),
+        ("machines", machines, MACHINES),
+        ("pairs of a job and a machine", jobs * machines, JOBS_TIMES_MACHINES),
+        ("setup times", setup_matrices * jobs**2, SETUP_TIMES),
+    ):
+        if count > limit:
+            raise InputError(f"the shop has {count:,} {what}, and the limit is {limit:,}")

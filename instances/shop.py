@@ -1,0 +1,114 @@
+"""A shop in whole ticks: the form that the checker and every engine work on."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowshop.instances.terms import MAKESPAN, WEIGHTED_TARDINESS
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
+
+INELIGIBLE = -1  # the processing time on a machine that cannot run the job
+NEVER = 2**61  # a date that no schedule reaches
+
+
+@dataclass(frozen=True, eq=False)
+class Shop:
+    """Valid by construction (see `Instance`), with read-only arrays and no absent field.
+
+    Jobs and stages count from 0, and machines count from 0 through all stages.
+    """
+
+    job_names: tuple[str, ...]
+    stage_names: tuple[str, ...]
+    first_machine: Ints  # [stage + 1]
+    processing: Ints  # [job, machine]
+    setups: Ints  # [matrix, previous job, next job]
+    setup_matrix: Ints  # [machine]: its matrix, or -1 for none
+    initial_setups: Ints  # [job, machine]
+    release: Ints  # [job]
+    due: Ints  # [job]
+    weight: Ints  # [job]
+    transfer: Ints  # [stage]: the time before that stage, so 0 for the first
+    deterioration_date: Ints  # [job, machine]
+    deterioration_penalty: Ints  # [job, machine]
+    objective: str
+    flow: str
+    permutation: bool
+    tick: Fraction  # one tick in the user's units of time
+    weight_unit: Fraction
+
+    def __post_init__(self) -> None:
+        for field in vars(self).values():
+            if isinstance(field, np.ndarray):
+                field.setflags(write=False)
+
+    @property
+    def jobs(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def stages(self) -> int:
+        return len(self.stage_names)
+
+    @property
+    def machines(self) -> int:
+        return len(self.setup_matrix)
+
+    @property
+    def has_setups(self) -> bool:
+        return len(self.setups) > 0
+
+    @cached_property
+    def deteriorates(self) -> bool:
+        return bool(((self.deterioration_penalty > 0) & (self.deterioration_date < NEVER)).any())
+
+    @property
+    def value_unit(self) -> Fraction:
+        """One unit of the objective in the user's units."""
+        return self.tick if self.objective == MAKESPAN else self.tick * self.weight_unit
+
+    def machines_of(self, stage: int) -> range:
+        return range(self.first_machine[stage], self.first_machine[stage + 1])
+
+    def setups_of(self, machine: int) -> Ints:
+        """The machine's setups, [previous job, next job]. Zeros take no memory."""
+        matrix = self.setup_matrix[machine]
+        return self.setups[matrix] if matrix >= 0 else np.broadcast_to(np.int64(0), (self.jobs, self.jobs))
+
+    def setup(self, machine: int, previous: int | None, job: int) -> int:
+        """The setup before `job`, which is the machine's first if `previous` is None."""
+        if previous is None:
+            return self.initial_setups.item(job, machine)
+        matrix = self.setup_matrix.item(machine)
+        return self.setups.item(matrix, previous, job) if matrix >= 0 else 0
+
+    def duration(self, job: int, machine: int, start: int | Fraction) -> int:
+        """The processing time, with the penalty if the start is after the deterioration date."""
+        late = start > self.deterioration_date.item(job, machine)
+        return self.processing.item(job, machine) + late * self.deterioration_penalty.item(job, machine)
+
+    @cached_property
+    def cost_dates(self) -> Ints:
+        """Both sums are the total of weight × max(0, end − date), with these dates."""
+        return self.due if self.objective == WEIGHTED_TARDINESS else np.zeros(self.jobs, np.int64)
+
+    @cached_property
+    def horizon(self) -> int:
+        """No schedule ends later if its operations start as early as their order allows.
+
+        Some chain of operations, setups and transfers leads to the end, and has each at most once.
+        """
+        longest = self.processing + self.deterioration_penalty
+        if self.has_setups:
+            into = np.vstack([self.setups.max(axis=1), np.zeros(self.jobs, np.int64)])
+            longest = longest + into[self.setup_matrix].T
+        longest = np.maximum.reduceat(longest * (self.processing != INELIGIBLE), self.first_machine[:-1], 1)
+        begin = max(self.release.max(), self.initial_setups.max())
+        return int(begin) + sum(self.transfer.tolist()) + sum(longest.sum(axis=1).tolist())

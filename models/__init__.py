@@ -1,0 +1,1 @@
+"""What proves: lower bounds, branch and bound, and the exact models."""

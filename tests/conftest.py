@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from flowshop.cli import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def benchmarks():
+    """The public benchmark files, which are other people's data and lie outside the repository."""
+    folder = Path(__file__).parents[2] / "shared" / "benchmarks"
+    if not folder.is_dir():
+        pytest.skip("the public benchmark files are absent")
+    return folder
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run the command in an empty folder. Returns its exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return status, out, "".join(line for line in err.splitlines(True) if "compiling kernels" not in line)
+
+    return run

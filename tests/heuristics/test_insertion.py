@@ -1,0 +1,89 @@
+import random
+import re
+
+import numba
+import numpy as np
+import pytest
+
+from flowshop.heuristics.beam import beam_search
+from flowshop.heuristics.insertion import GAP, VALUE, blocks_of, new_scan, scan_block
+from flowshop.heuristics.iterated_greedy import BEST, CURRENT, iterate, new_walk
+from flowshop.instances.compiled import chance
+from flowshop.instances.compiled.jit import kernel
+from flowshop.instances.compiled.line import line_of
+from flowshop.instances.schedule import Plan
+from flowshop.instances.timing import evaluate
+from tests import brute_force
+from tests.shops import ALL_TIMES, WIDTHS, new_task, random_shop, ticks
+
+KINDS = [
+    *[("buffered", ALL_TIMES, bits) for bits in WIDTHS],
+    ("buffered", (), 16),
+    ("buffered", ("initial_setups", "release"), 16),
+    ("blocking", ALL_TIMES, 16),
+    ("blocking", ALL_TIMES, 64),
+]
+
+
+@kernel
+def _scan(line, blocks, scan, order, size, block):
+    scan_block(line, blocks, scan, order, size, block)
+
+
+def lay_out(flow, features, bits, jobs):
+    keywords = random_shop(jobs, jobs, 4 - jobs % 3, WIDTHS[bits], features=features, flow=flow)
+    keywords["processing"][0][:2] = WIDTHS[bits], WIDTHS[bits] - 1  # keeps the tick at 1
+    shop = ticks(keywords)
+    line = line_of(shop)
+    assert line.processing.itemsize * 8 == bits
+    return shop, line, blocks_of(line)
+
+
+def makespan(shop, order):
+    return evaluate(shop, Plan.of_sequence(shop, order)).value - shop.transfer.sum()
+
+
+@pytest.mark.parametrize("jobs", [2, 31, 32, 33, 65])
+@pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
+def test_a_scan_finds_each_jobs_best_other_place(flow, features, bits, jobs):
+    shop, line, blocks = lay_out(flow, features, bits, jobs)
+    order, scan = random.Random(0).sample(range(jobs), jobs), new_scan(line)
+    for job in {0, jobs // 2, jobs - 1, order[0], order[-1]}:
+        _scan(line, blocks, scan, np.array([*order, jobs, jobs]), jobs, job // 32)
+        rest, source = [other for other in order if other != job], order.index(job)
+        values = {t: makespan(shop, [*rest[:t], job, *rest[t:]]) for t in range(jobs) if t != source}
+        gap = int(scan.found[GAP, job % 32])
+        assert scan.found[VALUE, job % 32] == min(values.values()) == values[gap - (gap > source)]
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 31, 32, 33, 65])
+@pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
+def test_a_walk_keeps_true_values(flow, features, bits, jobs):
+    shop, line, blocks = lay_out(flow, features, bits, jobs)
+    first = makespan(shop, range(jobs))
+    walk = new_walk(np.arange(jobs), first, chance.new_state(np.random.default_rng(0)))
+    iterate(line, blocks, new_scan(line), walk, 30, WIDTHS[bits] / 5)
+    assert walk.values[CURRENT] == makespan(shop, walk.current[:-2])
+    assert walk.values[BEST] == makespan(shop, walk.best[:-2]) <= first - (jobs > 2)
+
+
+@pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
+def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
+    shop, line, blocks = lay_out(flow, features, bits, 65)
+    order = beam_search(line, blocks, new_task(shop, iterations=1), 50)
+    assert makespan(shop, order) < makespan(shop, range(65))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_wide_beam_is_exact_on_one_machine(seed):
+    keywords = random_shop(seed, 6, 1, features=("setups", "initial_setups"))
+    shop = ticks(keywords)
+    order = beam_search(line_of(shop), blocks_of(line_of(shop)), new_task(shop, iterations=1), 100)
+    assert brute_force.value_of(keywords, order.tolist()) == brute_force.optimum(keywords)
+
+
+def test_the_scan_runs_on_vector_instructions():
+    _, line, blocks = lay_out("buffered", ALL_TIMES, 16, 2)
+    fresh = numba.njit(_nrt=False)(scan_block.py_func)
+    fresh(line, blocks, new_scan(line), np.array([0, 1, 2, 2]), 2, 0)
+    assert re.search(r"\bv?pmaxuw\b|\bumax(\.8h)?\s+v", fresh.inspect_asm(fresh.signatures[0]))

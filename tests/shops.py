@@ -1,0 +1,86 @@
+"""Seeded random shops, as the keywords of `Instance`."""
+
+import random
+
+from flowshop import Instance
+from flowshop.hybrid.first import first_solution
+from flowshop.instances.clock import Clock
+from flowshop.instances.engine import Board, Task
+from flowshop.instances.instance import in_ticks
+from flowshop.instances.terms import FLOWS, OBJECTIVES
+
+# Times up to these need lanes of 16, 32 and 64 bits.
+WIDTHS = {16: 20, 32: 500_000, 64: 10**10}
+
+
+def random_shop(seed, jobs, stages, top=20, machines=None, features=(), **rules):
+    """Times run from 0 to `top`, with many zeros and ties."""
+    draw = random.Random(seed)
+    machines = machines or [1] * stages
+
+    def time(most=top):
+        return draw.choice(
+            [0, most // 2, draw.randint(0, most), draw.randint(1, most), draw.randint(1, most)]
+        )
+
+    def cell(count, most, barred):
+        if count == 1 or draw.random() < 0.25:
+            return time(most)
+        row = [None if draw.random() < barred else time(most) for _ in range(count)]
+        row[draw.randrange(count)] = time(most)
+        return row
+
+    def table(most=top, barred=0.0):
+        return [[cell(count, most, barred) for count in machines] for _ in range(jobs)]
+
+    def matrix():
+        return [[time() for _ in range(jobs)] for _ in range(jobs)]
+
+    def stage_setups(count):
+        return draw.choice([None, matrix(), matrix(), matrix(), [matrix() for _ in range(count)]])
+
+    span = top * (jobs + stages) // 2
+    shop = {"processing": table(barred=0.25), "machines": machines, **rules}
+    if "setups" in features:
+        shop["setups"] = [stage_setups(count) for count in machines[1:]]
+        shop["setups"].insert(0, matrix())
+    if "initial_setups" in features:
+        shop["initial_setups"] = table(2 * top)
+    if "release" in features:
+        shop["release"] = [time(span) for _ in range(jobs)]
+    if "transfer" in features:
+        shop["transfer"] = [time() for _ in range(stages - 1)]
+    if "weight" in features:
+        shop["weight"] = [draw.randint(0, 9) for _ in range(jobs)]
+    if "deterioration" in features:
+        shop["deterioration_date"], shop["deterioration_penalty"] = table(span, 0.1), table()
+    if rules.get("objective") == "weighted-tardiness":
+        shop["due"] = [None if draw.random() < 0.15 else time(2 * span) for _ in range(jobs)]
+    return shop
+
+
+ALL_TIMES = ("setups", "initial_setups", "release", "transfer", "weight")
+
+
+def tiny_shop(seed, top=20):
+    """Any mix of all the features, small enough for brute force."""
+    draw = random.Random(f"tiny {seed}")
+    features = [feature for feature in (*ALL_TIMES, "deterioration") if draw.random() < 0.55]
+    rules = {"objective": draw.choice(OBJECTIVES)}
+    kind, stages = draw.choice([*FLOWS, "buffered", "free", "flexible", "flexible"]), draw.randint(1, 3)
+    if kind in FLOWS:
+        features = [feature for feature in features if kind == "buffered" or feature != "deterioration"]
+        return random_shop(
+            seed, draw.randint(1, 6), stages + draw.randint(0, 1), top, None, features, flow=kind, **rules
+        )
+    machines = [draw.randint(1, 2 + (stages < 3)) if kind == "flexible" else 1 for _ in range(stages)]
+    return random_shop(seed, draw.randint(1, 4), stages, top, machines, features, permutation=False, **rules)
+
+
+def ticks(keywords):
+    return in_ticks(Instance(**keywords))
+
+
+def new_task(shop, seconds=600, start=None, **options):
+    """A task for calling an engine directly."""
+    return Task(Board(Clock(), start or first_solution(shop)), seconds, **options)
