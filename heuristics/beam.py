@@ -1,240 +1,247 @@
-"""A beam search for makespan: it grows sequences from the front, and keeps those that waste least.
+"""A beam search for makespan that grows sequences from both ends (after Libralesso et al., 2022).
 
-Waste is the time that machines spend idle or in setup, less the prices of the jobs placed so far.
+A machine's waste is the time that it spends idle or in setup. A partial sequence is scored by its wastes,
+weighted toward the machines where a critical path is likely to run, less the prices of its jobs. As it
+fills up, the machine that will end last counts more and more.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.insertion import Blocks
+from flowshop.heuristics.prices import prices_of
+from flowshop.heuristics.shortlist import OPEN, Shortlist, new_shortlist, trim
 from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.jit import kernel, routine
-from flowshop.instances.compiled.lanes import WIDTH, at, bits, lowest_bit, put, row_of
-from flowshop.instances.compiled.line import Line, advance, arc, join
+from flowshop.instances.compiled.blocks import Blocks, extend_by_block
+from flowshop.instances.compiled.jit import inline, kernel
+from flowshop.instances.compiled.lanes import (
+    WIDTH,
+    at,
+    bits,
+    lowest_bit,
+    maximum,
+    put,
+    rolled,
+    row_of,
+    spread,
+)
+from flowshop.instances.compiled.line import BACK, FRONT, Line, arc, extend, join
 from flowshop.instances.engine import Task
 from flowshop.instances.shop import Array, Ints
 
-MEMORY = 50_000_000  # bytes for one beam
+MEMORY = 60_000_000  # bytes for one beam
+WIDEST = 2**16
+UNIT = 64  # the mean weight of a machine
+PLACED, LAST = 0, 1
+
+
+class Style(NamedTuple):
+    focus: float  # how fast a machine's weight falls with its distance from the end that grows
+    balance: float  # the share of the longest machine in the scores of the last level
+    back: float = 0.5  # the share of the jobs that join at the back
+    outside: tuple[int, int] = (0, 0)  # the jobs before and after the line, if it is a window
 
 
 class Level(NamedTuple):
     """The partial sequences of one length."""
 
-    fronts: Array  # [node, stage]
+    edges: Array  # [node, FRONT or BACK, stage]: heads, and tails
+    waste: Array  # [node, FRONT or BACK, stage]
+    last: Ints  # [node, FRONT or BACK]
     open_jobs: Ints  # [node, block]: a bit for each job that is still to be placed
-    waste: Ints  # [node]
-    last: Ints  # [node]
-    signature: Ints  # [node]: the sum of the placed jobs' random keys
+    paid: Ints  # [node]: the prices so far
+    signature: Ints  # [node]: the sum of the placed jobs' keys
 
 
 class Guide(NamedTuple):
-    credit: Array  # [block, lane]: a job's processing, and the price of entering it
-    leave: Ints  # [job]: the price of leaving it
-    keys: Ints  # [job]
+    work: Array  # [stage]
+    prices: Array  # [FRONT or BACK, block, lane]: of a job's arc toward that end
+    keys: Ints  # [PLACED or LAST, job]: random, to recognise twins
+    spans: Array  # [stage]: scratch
+    trial: Array  # [stage, lane]: scratch
+    scores: Array  # [1, lane]: scratch
+    most: int  # that a score's lane holds
 
 
-class Pool(NamedTuple):
-    """The candidates for the next level."""
-
-    waste: Ints
-    codes: Ints  # node × 2**16 + job
-    seen: Ints  # a hash table of candidates
-    front: Array  # [stage, lane]
-    totals: Array  # [1, lane]
-
-
-def beam_search(line: Line, blocks: Blocks, task: Task, width: int, softness: float = 0.3) -> Ints | None:
+def beam_search(
+    line: Line, blocks: Blocks, task: Task, style: Style, width: int | None = None
+) -> Ints | None:
     """Return a sequence, or None if the time runs out.
 
-    A task with `iterations` gets the given width. Otherwise that is the most: each level is as wide as
-    the time left allows.
+    Without a width, each level is as wide as the time that is left allows.
     """
-    jobs, stages = len(line.release) - 1, line.processing.shape[1]
-    width = max(1, min(width, 2**16, MEMORY // (4 * jobs + 16 * stages + 200)))
-    guide = _guide(line, softness, task.random())
-    level, following = _level(line, width), _level(line, width)
-    room, dtype = 3 * width + 2 * WIDTH, line.processing.dtype
-    seen = np.zeros(1 << (4 * room).bit_length(), np.int64)
-    front, totals = lanes.zeros((stages, WIDTH), dtype), lanes.zeros((1, WIDTH), guide.credit.dtype)
-    pool = Pool(np.empty(room, np.int64), np.empty(room, np.int64), seen, front, totals)
-    steps, size, clock = [], 1, task.board.clock
-    wanted, cost = (width if task.iterations else min(width, 16)), 0.0
-    for depth in range(jobs):
-        if task.board.closed or (not task.seconds_left and size == 1):
+    (jobs, stages), clock = line.processing[:-1].shape, task.board.clock
+    widest = max(1, min(width or WIDEST, WIDEST, MEMORY // (5 * jobs + 8 * line.processing[0].nbytes + 300)))
+    guide, shortlist = _guide(line, task.random()), new_shortlist(widest)
+    level, following = _level(line, widest), _level(line, widest)
+    sides = np.diff(np.floor(np.arange(jobs + 1) * style.back * (not line.release.any()))).astype(int)
+    weights = _weights(sides, stages, style).astype(guide.scores.dtype)
+    steps, size, wanted, cost = [], 1, widest if width else min(widest, 16), 0.0
+    for depth, side in enumerate(sides.tolist()):
+        if task.board.closed or (not task.seconds_left and (size == 1 or width)):
             return None
-        begun, parents = clock.seconds, size
-        size = _grow(line, blocks, guide, level, size, following, pool, wanted)
-        steps.append(pool.codes[:size].astype(np.uint32))
+        share, begun, parents = (depth + 1) / jobs * style.balance, clock.seconds, size
+        balance = int(UNIT * stages * share / (1 - share))
+        size = _grow(
+            line, blocks, guide, level, size, following, shortlist, wanted, side, weights[depth], balance
+        )
+        steps.append(shortlist.codes[:size].astype(np.uint32))
         level, following = following, level
-        if not task.iterations:
-            cost = (clock.seconds - begun) / max(parents, size) * 0.5 + cost * 0.5
-            wanted = int(
-                max(1, min(width, 4 * size + 16, task.seconds_left / (jobs - depth) / (cost + 1e-12)))
-            )
+        if not width:
+            cost = (cost + (clock.seconds - begun) / max(parents, size)) / 2 + 1e-12
+            wanted = int(max(1, min(widest, 8 * size + 16, task.seconds_left / (jobs - depth) / cost)))
     order, node = np.empty(jobs, np.int64), _shortest(line, level, size)
     for depth in range(jobs - 1, -1, -1):
         node, order[depth] = divmod(int(steps[depth][node]), 2**16)
-    return order
+    return np.concatenate([order[sides == FRONT], order[sides == BACK][::-1]])
+
+
+def _weights(sides: Ints, stages: int, style: Style) -> Array:
+    """[depth, FRONT or BACK, stage]. Near the front a critical path runs on the first machines."""
+    placed = np.stack([(sides == FRONT).cumsum(), (sides == BACK).cumsum()], axis=1) + style.outside
+    distance = np.stack([np.arange(stages), np.arange(stages)[::-1]])
+    weights = (placed[:, :, None] + distance + 0.5) ** -style.focus
+    return np.asarray(np.rint(UNIT * weights / weights.mean(axis=2, keepdims=True)))
 
 
 def _level(line: Line, width: int) -> Level:
     """Room for a level, whose first node is the empty sequence."""
-    jobs, stages = len(line.release) - 1, line.processing.shape[1]
-    open_jobs = np.zeros((width, -(-jobs // WIDTH)), np.int64)
-    open_jobs[0] = [(1 << min(WIDTH, jobs - first)) - 1 for first in range(0, jobs, WIDTH)]
-    waste, signature = np.zeros((2, width), np.int64)
+    jobs, stages = line.processing[:-1].shape
+    edges, waste = np.zeros((2, width, 2, stages), line.processing.dtype)
+    edges[0] = waste[0] = line.edges
+    paid, signature = np.zeros((2, width), np.int64)
     return Level(
-        np.zeros((width, stages), line.processing.dtype), open_jobs, waste, np.full(width, jobs), signature
+        edges, waste, np.full((width, 2), jobs), np.tile(lanes.all_bits(jobs), (width, 1)), paid, signature
     )
 
 
-def _guide(line: Line, softness: float, random: np.random.Generator) -> Guide:
-    """Price the jobs by the soft duals of the assignment problem on summed setups (Sinkhorn scaling).
-
-    The prices say what entering and leaving a job usually costs, so that the beam does not spend all
-    the cheap jobs first.
-    """
-    jobs = len(line.release) - 1
-    leave, enter = np.zeros(jobs), np.zeros(jobs)
-    if line.setups is not None and len(line.setups) > jobs**2 > 4:
-        cost = line.setups.sum(axis=1, dtype=float).reshape(jobs + 1, -1)[:jobs, :jobs]
-        scale = softness * cost.std() + 1e-9
-        affinity = np.exp(((cost.min() - cost) / scale).clip(-50))
-        np.fill_diagonal(affinity, 0)
-        enter += 1
-        for _ in range(30):
-            leave = 1 / np.einsum("ab,b->a", affinity, enter)
-            enter = 1 / np.einsum("ab,a->b", affinity, leave)
-        leave, enter = (scale * (np.log(price) - np.log(price).mean()) for price in (leave, enter))
-    credit = line.processing[:jobs].sum(axis=1, dtype=np.int64) + np.rint(enter).astype(np.int64)
-    wide = np.int32 if line.processing.itemsize == 2 else np.int64
+def _guide(line: Line, random: np.random.Generator) -> Guide:
+    """Scores only steer: where one wraps around, the beam gets worse but stays right."""
+    (jobs, stages), dtype = line.processing[:-1].shape, line.processing.dtype
+    wide = np.int32 if dtype == np.uint16 else np.int64
+    prices = np.zeros((2, jobs + 1, 1), wide)
+    prices[:, :jobs, 0] = np.rint(UNIT * prices_of(line)).clip(
+        -np.iinfo(wide).max // 2, np.iinfo(wide).max // 2
+    )
     return Guide(
-        lanes.by_lane(credit.astype(wide)[:, None]).reshape(-1, WIDTH),
-        np.append(np.rint(leave).astype(np.int64), 0),
-        random.integers(2**48, size=jobs),
+        line.processing.sum(axis=0, dtype=dtype),
+        np.stack([lanes.by_lane(side).reshape(-1, WIDTH) for side in prices]),
+        random.integers(2**48, size=(2, jobs + 1)),
+        np.zeros(stages, dtype),
+        lanes.zeros((stages, WIDTH), dtype),
+        lanes.zeros((1, WIDTH), wide),
+        int(np.iinfo(wide).max),
     )
 
 
 @kernel
 def _grow(
-    line: Line, blocks: Blocks, guide: Guide, level: Level, size: int, new: Level, pool: Pool, width: int
+    line: Line,
+    blocks: Blocks,
+    guide: Guide,
+    level: Level,
+    size: int,
+    new: Level,
+    shortlist: Shortlist,
+    width: int,
+    side: int,
+    weights: Array,
+    balance: int,
 ) -> int:
     """Fill the next level with the best children of this one, and return their number.
 
-    Values a node's children 32 at a time, in O(size × jobs × stages / 32) in all. A child only leaves
+    Scores a node's children 32 at a time, in O(size × jobs × stages / 32) in all. A child only leaves
     the lanes if it beats the worst one that would be kept so far.
     """
-    stages, count, cutoff = line.processing.shape[1], 0, 2**62
+    count, cutoff = 0, OPEN
     for node in range(size):
-        front, last = row_of(level.fronts, node), at(level.last, node)
-        base = at(level.waste, node) - at(guide.leave, last)
-        for k in range(stages):
-            base -= at(front, k)
+        edge, last = row_of(row_of(level.edges, node), side), at(row_of(level.last, node), side)
+        base, longest = _standing(guide, level, node, weights)
+        base += balance * longest - guide.prices[1 - side, last // WIDTH, last % WIDTH]
+        signature = at(level.signature, node) + 3 * guide.keys[LAST, level.last[node, 1 - side]]
         for block in range(len(blocks.processing)):
             open_jobs = at(row_of(level.open_jobs, node), block)
             if not open_jobs:
                 continue
-            setups = row_of(row_of(blocks.into, block), at(blocks.into_row, last))
-            processing, release = row_of(blocks.processing, block), at(blocks.release, block)
-            advance(line, front, pool.front, setups, processing, release, False, True)
-            total = 0 - at(guide.credit, block)
-            for k in range(stages):
-                total = total + at(pool.front, k)
-            if cutoff < 2**62:
-                open_jobs &= bits(total < cutoff - base)
-            if open_jobs:
-                put(pool.totals, 0, total)
+            extend_by_block(line, blocks, block, side, last, edge, guide.trial)
+            scores, spans = 0 - at(row_of(guide.prices, side), block), spread(longest, edge)
+            for k in range(len(edge)):
+                rolled()
+                lost = at(guide.trial, k) - at(row_of(blocks.processing, block), k) - at(edge, k)
+                spans = maximum(spans, lost + at(guide.spans, k))
+                scores = scores + spread(lost, guide.scores) * at(row_of(weights, side), k)
+            scores = scores + spread(spans - longest, guide.scores) * balance
+            if cutoff < OPEN:
+                open_jobs &= bits(scores < max(min(cutoff - base, guide.most), -guide.most))
+            put(guide.scores, 0, scores)
             while open_jobs:
                 lane = lowest_bit(open_jobs)
-                open_jobs &= open_jobs - 1
-                put(pool.waste, count, base + at(row_of(pool.totals, 0), lane))
-                put(pool.codes, count, (node << 16) + block * WIDTH + lane)
+                open_jobs, job = open_jobs & open_jobs - 1, block * WIDTH + lane
+                keys = at(row_of(guide.keys, PLACED), job) + at(row_of(guide.keys, LAST), job)
+                put(shortlist.scores, count, base + at(row_of(guide.scores, 0), lane))
+                put(shortlist.codes, count, (node << 16) + job)
+                put(shortlist.signatures, count, signature + keys)
                 count += 1
             if count >= 3 * width:
-                count = _distinct(guide, level, pool, count)
-                if count > width:
-                    count, cutoff = width, _select(pool, count, width)
-    count = _distinct(guide, level, pool, count)
-    if count > width:
-        _select(pool, count, width)
-        count = width
+                count, lower = trim(shortlist, count, width)
+                cutoff = min(cutoff, lower)
+    count = trim(shortlist, count, width)[0]
     for child in range(count):
-        node, job = at(pool.codes, child) >> 16, at(pool.codes, child) & 0xFFFF
-        setups, processing = (
-            row_of(line.setups, arc(line, at(level.last, node), job)),
-            row_of(line.processing, job),
-        )
-        before, after = row_of(level.fronts, node), row_of(new.fronts, child)
-        advance(line, before, after, setups, processing, at(line.release, job), False, True)
-        for block in range(len(blocks.processing)):
-            put(row_of(new.open_jobs, child), block, at(row_of(level.open_jobs, node), block))
-        new.open_jobs[child, job // WIDTH] ^= 1 << job % WIDTH
-        new.waste[child], new.last[child] = pool.waste[child], job
-        new.signature[child] = level.signature[node] + guide.keys[job]
+        code = at(shortlist.codes, child)
+        _place(line, guide, level, code >> 16, new, child, code & 0xFFFF, side)
     return count
 
 
-@routine
-def _distinct(guide: Guide, level: Level, pool: Pool, count: int) -> int:
-    """Of the candidates with the same jobs and the same last job, keep the one that wastes least."""
-    mask, kept = 1, 0
-    while mask < 2 * count:
-        mask = 2 * mask + 1
-    for slot in range(mask + 1):
-        put(pool.seen, slot, -1)
-    for index in range(count):
-        code, waste = at(pool.codes, index), at(pool.waste, index)
-        signature, job = at(level.signature, code >> 16), code & 0xFFFF
-        slot = (signature + 3 * at(guide.keys, job)) & mask
-        twin = at(pool.seen, slot)
-        while twin >= 0:
-            other = at(pool.codes, twin)
-            if other & 0xFFFF == job and at(level.signature, other >> 16) == signature:
-                break
-            slot = (slot + 1) & mask
-            twin = at(pool.seen, slot)
-        if twin < 0:
-            put(pool.seen, slot, kept)
-            twin, kept = kept, kept + 1
-        elif waste >= at(pool.waste, twin):
-            continue
-        put(pool.codes, twin, code)
-        put(pool.waste, twin, waste)
-    return kept
+@inline
+def _standing(guide: Guide, level: Level, node: int, weights: Array) -> tuple[int, int]:
+    """A node's weighted waste less its prices, and its longest span. Leaves the spans in the guide."""
+    front, back = row_of(row_of(level.waste, node), FRONT), row_of(row_of(level.waste, node), BACK)
+    score, longest = -at(level.paid, node), 0
+    for k in range(len(front)):
+        rolled()
+        score += at(row_of(weights, FRONT), k) * at(front, k) + at(row_of(weights, BACK), k) * at(back, k)
+        span = at(guide.work, k) + at(front, k) + at(back, k)
+        put(guide.spans, k, span)
+        longest = max(longest, span)
+    return score, longest
 
 
-@routine
-def _select(pool: Pool, count: int, width: int) -> int:
-    """Bring the `width` best candidates to the front, in O(count), and return the worst waste among them."""
-    waste, codes, low, high = pool.waste, pool.codes, 0, count - 1
-    while low < high:
-        pivot, left, right = at(waste, (low + high) // 2), low, high
-        while left <= right:
-            while at(waste, left) < pivot:
-                left += 1
-            while at(waste, right) > pivot:
-                right -= 1
-            if left <= right:
-                waste[left], waste[right] = waste[right], waste[left]
-                codes[left], codes[right] = codes[right], codes[left]
-                left, right = left + 1, right - 1
-        if width - 1 <= right:
-            high = right
-        elif width - 1 >= left:
-            low = left
-        else:
-            break
-    return int(at(waste, width - 1))
+@inline
+def _place(
+    line: Line, guide: Guide, level: Level, node: int, new: Level, child: int, job: int, side: int
+) -> None:
+    edges, waste, last = row_of(level.edges, node), row_of(level.waste, node), level.last[node, side]
+    new_edges, new_waste = row_of(new.edges, child), row_of(new.waste, child)
+    before, after = row_of(edges, side), row_of(new_edges, side)
+    extend(line, side, last, job, before, after)
+    for k in range(len(before)):
+        rolled()
+        lost = at(after, k) - at(row_of(line.processing, job), k) - at(before, k)
+        put(row_of(new_waste, side), k, at(row_of(waste, side), k) + lost)
+        put(row_of(new_waste, 1 - side), k, at(row_of(waste, 1 - side), k))
+        put(row_of(new_edges, 1 - side), k, at(row_of(edges, 1 - side), k))
+    for block in range(level.open_jobs.shape[1]):
+        rolled()
+        put(row_of(new.open_jobs, child), block, at(row_of(level.open_jobs, node), block))
+    new.open_jobs[child, job // WIDTH] ^= 1 << job % WIDTH
+    new.last[child, side], new.last[child, 1 - side] = job, level.last[node, 1 - side]
+    price = (
+        guide.prices[side, job // WIDTH, job % WIDTH] + guide.prices[1 - side, last // WIDTH, last % WIDTH]
+    )
+    new.paid[child], new.signature[child] = (
+        level.paid[node] + price,
+        level.signature[node] + guide.keys[PLACED, job],
+    )
 
 
 @kernel
 def _shortest(line: Line, level: Level, size: int) -> int:
     """The complete sequence with the least makespan."""
-    best, least = 0, 2**62
+    best, least = 0, OPEN
     for node in range(size):
-        setups = row_of(line.setups, arc(line, level.last[node], len(line.release) - 1))
-        makespan = join(line, row_of(level.fronts, node), setups, None, 0)
+        setups = row_of(line.setups, arc(line, level.last[node, FRONT], level.last[node, BACK]))
+        edges = row_of(level.edges, node)
+        makespan = join(line, row_of(edges, FRONT), setups, row_of(edges, BACK), 0)
         if makespan < least:
             best, least = node, makespan
     return best

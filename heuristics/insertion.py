@@ -4,21 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.heuristics.orders import move
 from flowshop.instances.compiled import lanes
+from flowshop.instances.compiled.blocks import Blocks, extend_by_block
 from flowshop.instances.compiled.jit import inline, routine
 from flowshop.instances.compiled.lanes import WIDTH, at, maximum, numbered, put, row_of, spread, where
-from flowshop.instances.compiled.line import Line, Table, advance, arc, join
+from flowshop.instances.compiled.line import BACK, FRONT, Line, advance, arc, join
 from flowshop.instances.shop import Array, Ints
-
-
-class Blocks(NamedTuple):
-    """A line's times again, with each block of 32 jobs side by side."""
-
-    processing: Array  # [block, stage, lane]
-    release: Array  # [block, lane]
-    into: Table  # [block, previous job, stage, lane]: the setups into the lanes' jobs
-    out_of: Table  # [block, next job, stage, lane]
-    into_row: Ints  # [previous job]: its row in `into`
 
 
 class Scan(NamedTuple):
@@ -32,17 +24,6 @@ class Scan(NamedTuple):
 
 
 VALUE, GAP = 0, 1
-
-
-def blocks_of(line: Line) -> Blocks:
-    jobs, stages = len(line.release) - 1, line.processing.shape[1]
-    into = out_of = None
-    if line.setups is not None:
-        setups = line.setups.reshape(-1, jobs + 1, stages)
-        into = lanes.by_lane(setups[:, :jobs])
-        out_of = lanes.by_lane(setups[:jobs].swapaxes(0, 1)) if len(setups) > jobs else None
-    release = lanes.by_lane(line.release[:jobs, None]).reshape(-1, WIDTH)
-    return Blocks(lanes.by_lane(line.processing[:jobs]), release, into, out_of, line.arcs_from // (jobs + 1))
 
 
 def new_scan(line: Line) -> Scan:
@@ -70,51 +51,35 @@ def scan_block(line: Line, blocks: Blocks, scan: Scan, order: Ints, size: int, b
     jobs = where(jobs < dummy, jobs, dummy + 1)
     zero = forced = spread(0, heads)
     for k in range(stages):
-        put(heads, k, zero)
-        put(row_of(scan.tails, size), k, zero)
+        put(heads, k, line.edges[FRONT, k])
+        put(row_of(scan.tails, size), k, line.edges[BACK, k])
     put(row_of(scan.tails, size), stages, zero)
 
     for t in range(size - 1, -1, -1):
         a, b, c = at(order, t), at(order, t + 1), at(order, t + 2)
         setups = jobs == b, row_of(line.setups, arc(line, a, c)), row_of(line.setups, arc(line, a, b))
         below, tails = row_of(scan.tails, t + 1), row_of(scan.tails, t)
-        tail = advance(line, below, tails, setups, row_of(line.processing, a), zero, jobs == a, False)
+        tail = advance(
+            line, below, tails, setups, row_of(line.processing, a), zero, jobs == a, BACK, None, None
+        )
         forced = where(jobs == a, forced, maximum(forced, tail + at(line.release, a)))
         put(tails, stages, forced)
 
-    into, out_of = row_of(blocks.into, block), row_of(blocks.out_of, block)
-    processing, release = row_of(blocks.processing, block), at(blocks.release, block)
+    out_of = row_of(blocks.out_of, block)
     best, gap = spread(scan.never, heads), zero
     z = a = dummy
     for t in range(size + 1):
         b, tails = at(order, t), row_of(scan.tails, t)
-        advance(line, heads, trial, row_of(into, at(blocks.into_row, a)), processing, release, False, True)
+        extend_by_block(line, blocks, block, FRONT, a, heads, trial)
         value = join(line, trial, row_of(out_of, b), tails, at(tails, stages))
         value = where(jobs == a, best, where(jobs == b, best, value))
         gap, best = where(value < best, t, gap), where(value < best, value, best)
         setups = jobs == a, row_of(line.setups, arc(line, z, b)), row_of(line.setups, arc(line, a, b))
         ready = spread(at(line.release, b), heads)
-        advance(line, heads, heads, setups, row_of(line.processing, b), ready, jobs == b, True)
+        advance(line, heads, heads, setups, row_of(line.processing, b), ready, jobs == b, FRONT, None, None)
         z, a = a, b
     put(scan.found, VALUE, best)
     put(scan.found, GAP, gap)
-
-
-@routine
-def move(order: Ints, source: int, target: int) -> None:
-    """Move order[source] to position `target`, shifting the jobs between."""
-    job = at(order, source)
-    for t in range(source, target):
-        put(order, t, at(order, t + 1))
-    for t in range(source, target, -1):
-        put(order, t, at(order, t - 1))
-    put(order, target, job)
-
-
-@inline
-def copy(source: Array, target: Array) -> None:
-    for t in range(len(target)):
-        put(target, t, at(source, t))
 
 
 @inline

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.insertion import GAP, VALUE, Blocks, Scan, copy, insert, move, scan_block
+from flowshop.heuristics.insertion import GAP, VALUE, Scan, insert, scan_block
+from flowshop.heuristics.orders import copy, move
+from flowshop.instances.compiled.blocks import Blocks
 from flowshop.instances.compiled.chance import below, uniform
 from flowshop.instances.compiled.jit import kernel, routine
 from flowshop.instances.compiled.lanes import WIDTH, at, row_of
@@ -49,7 +51,7 @@ def iterate(line: Line, blocks: Blocks, scan: Scan, walk: Walk, iterations: int,
 
 
 @kernel
-def extend(line: Line, blocks: Blocks, scan: Scan, order: Ints, size: int, jobs: Ints) -> int:
+def insert_all(line: Line, blocks: Blocks, scan: Scan, order: Ints, size: int, jobs: Ints) -> int:
     """Insert the jobs into order[:size] one by one, as NEH does, and return the makespan."""
     value = 0
     for index in range(len(jobs)):

@@ -1,55 +1,111 @@
-"""The search for makespan in permutation shops: NEH and a beam for the start, then iterated greedy."""
+"""The search for makespan in buffered and blocking permutation shops.
+
+NEH and a beam give the start. Then iterated greedy walks on the whole sequence while it cools, and in
+between, beams rebuild windows of the walk's sequence.
+"""
 
 import numpy as np
 
-from flowshop.heuristics.beam import beam_search
-from flowshop.heuristics.insertion import Blocks, Scan, blocks_of, new_scan
-from flowshop.heuristics.iterated_greedy import BEST, extend, iterate, new_walk
+from flowshop.heuristics.beam import Style, beam_search
+from flowshop.heuristics.insertion import new_scan
+from flowshop.heuristics.iterated_greedy import BEST, CURRENT, Walk, insert_all, iterate, new_walk
+from flowshop.heuristics.window import window_of
 from flowshop.instances.compiled import chance
-from flowshop.instances.compiled.line import Line, line_of, makespan_of
+from flowshop.instances.compiled.blocks import blocks_of
+from flowshop.instances.compiled.lanes import WIDTH
+from flowshop.instances.compiled.layout import line_of
+from flowshop.instances.compiled.line import value_of
 from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Ints, Shop
+
+BEAM_SHARE = 0.35  # of the time
+COOLING = 0.25  # the last temperature over the first
+WINDOW_ITERATIONS = 40
 
 
 def search(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    line, blocks = task.board.shared("lanes", lambda: _tables(shop))
-    board, scan, lag = task.board, new_scan(line), int(shop.transfer.sum())
+    searcher = _Searcher(shop, task)
+    searcher.offer(searcher.neh(), "neh")
+    searcher.offer(searcher.beam(), "beam")
+    searcher.walk()
 
-    def offer(order: Ints | None, source: str) -> None:
+
+class _Searcher:
+    def __init__(self, shop: Shop, task: Task) -> None:
+        self.shop, self.task, self.random = shop, task, task.random()
+        self.line = line = task.board.shared("line", lambda: line_of(shop))
+        self.blocks = task.board.shared("blocks", lambda: blocks_of(line))
+        self.scan, self.front = new_scan(line), line.edges[0].copy()
+        processing = float(line.processing[:-1].mean())
+        setups = 0.0 if line.setups is None else float(line.setups.mean())
+        self.hot = 1 * (processing / 20 + setups / 12)  # larger setups want a hotter walk
+        ratio = min(1.0, setups / (processing + 1e-9))
+        self.style = Style(focus=2 + max(0, 1 - 2 * ratio), balance=0.55 - 0.3 * ratio)
+
+    def offer(self, order: Ints | None, source: str) -> None:
         if order is not None:
-            value = makespan_of(line, order, scan.heads.ravel()[: shop.stages].copy())
-            board.offer(Solution(value + lag, Plan.of_sequence(shop, order)), source)
+            value = value_of(self.line, order, self.front) + self.line.offset
+            self.task.board.offer(Solution(value, Plan.of_sequence(self.shop, order)), source)
 
-    offer(_neh(line, blocks, scan, task), "neh")
-    width = 1 + task.iterations // 10 if task.iterations else 2**16
-    offer(beam_search(line, blocks, task.part(0.2), width, 0.3), "beam")
+    def neh(self) -> Ints | None:
+        """Insert the jobs from the longest to the shortest (Nawaz, Enscore and Ham, 1983)."""
+        jobs = np.argsort(-self.shop.processing.sum(axis=1), kind="stable")
+        order, step = np.full(len(jobs) + 2, len(jobs)), 1 + 2_000_000 // self.line.processing.size
+        for size in range(0, len(jobs), step):
+            if self.task.over():
+                return None
+            insert_all(self.line, self.blocks, self.scan, order, size, jobs[size : size + step])
+        return order[:-2]
 
-    state, start = chance.new_state(task.random()), board.best
-    walk = new_walk(start.plan.sequence, start.value - lag, state)
-    setups = shop.setups.sum() / max(1, shop.stages * shop.jobs * (shop.jobs - 1))
-    hot = 1 * (shop.processing.mean() / 20 + setups / 12)
-    for iterations, done in task.slices(fixed=1 + 200_000 // (shop.jobs**2 * shop.stages)):
-        iterate(line, blocks, scan, walk, iterations, hot * 0.25**done)
-        if walk.values[BEST] + lag < board.best.value:
-            offer(walk.best[:-2], "search")
-        elif (best := board.best).value < walk.values[BEST] + lag:
-            walk = new_walk(best.plan.sequence, best.value - lag, state)
-
-
-def _tables(shop: Shop) -> tuple[Line, Blocks]:
-    line = line_of(shop)
-    return line, blocks_of(line)
-
-
-def _neh(line: Line, blocks: Blocks, scan: Scan, task: Task) -> Ints | None:
-    """Insert the jobs from the longest to the shortest (Nawaz, Enscore and Ham, 1983)."""
-    jobs = np.argsort(-line.processing[:-1].sum(axis=1, dtype=np.int64), kind="stable")
-    order, step = np.full(len(jobs) + 2, len(jobs)), 1 + 2_000_000 // line.processing.size
-    for size in range(0, len(jobs), step):
+    def beam(self) -> Ints | None:
+        task, jobs = self.task, self.shop.jobs
         if task.over():
             return None
-        extend(line, blocks, scan, order, size, jobs[size : size + step])
-    return order[:-2]
+        width = task.iterations and 1 + task.iterations // 4
+        if jobs <= WIDTH:  # the walk is the stronger there
+            width = min(width or 100, 100)
+        style = self._varied(0.15) if task.worker else self.style
+        return beam_search(self.line, self.blocks, task.part(BEAM_SHARE), style, width)
+
+    def walk(self) -> None:
+        line, board, state = self.line, self.task.board, chance.new_state(self.random)
+        jobs, stages = line.processing[:-1].shape
+        cells = (4 + jobs // 12) * jobs * stages  # the work of one iteration
+        windows, credit, walk = 2 * min(1.0, max(0.0, (jobs - WIDTH) / 64)), 0.0, None
+        for iterations, done in self.task.slices(fixed=1 + 1_000_000 // cells):
+            best, temperature = board.best, self.hot * COOLING**done
+            if walk is None or best.value < walk.values[BEST] + line.offset:
+                walk = new_walk(best.plan.sequence, best.value - line.offset, state)
+            iterate(line, self.blocks, self.scan, walk, iterations, temperature)
+            credit += windows * iterations * cells
+            while credit > 0 and not self.task.over():
+                credit -= self._rebuild_window(walk, temperature)
+            if walk.values[BEST] + line.offset < board.best.value:
+                self.offer(walk.best[:-2], "search")
+
+    def _rebuild_window(self, walk: Walk, temperature: float) -> int:
+        """Give a window of the walk's sequence a new order, as one step of the walk. Return the work."""
+        order, random = walk.current[:-2], self.random
+        size, width = min(len(order), WIDTH), int(300 * 4 ** random.random())
+        first = int(np.clip(random.integers(-size // 3, len(order) - size + size // 3), 0, len(order) - size))
+        window = window_of(self.line, order, first, first + size)
+        blocks = blocks_of(window)
+        style = self._varied(0.4)._replace(outside=(first, len(order) - first - size))
+        if (inner := beam_search(window, blocks, self.task, style, width)) is not None:
+            polish = new_walk(inner, value_of(window, inner, self.front), walk.chance)
+            iterate(window, blocks, self.scan, polish, WINDOW_ITERATIONS, temperature)
+            trial = np.concatenate([order[:first], order[first + polish.best[:-2]], order[first + size :]])
+            value = value_of(self.line, trial, self.front)
+            if value <= walk.values[CURRENT] + temperature * random.exponential():
+                order[:], walk.values[CURRENT] = trial, value
+            if value < walk.values[BEST]:
+                walk.best[:-2], walk.values[BEST] = trial, value
+        stages = window.processing.shape[1]
+        return int(size * (width * (2 * stages + 20) + 7 * WINDOW_ITERATIONS * stages)) + 200_000
+
+    def _varied(self, by: float) -> Style:
+        focus, balance, back = self.random.uniform(-by, by, 3)
+        return Style(self.style.focus * (1 + focus), self.style.balance * (1 + balance), 0.5 + back)

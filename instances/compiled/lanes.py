@@ -45,6 +45,11 @@ def by_lane(table: Array) -> Array:
     return result
 
 
+def all_bits(count: int) -> Array:
+    """[block]: a bit for each of so many jobs."""
+    return np.array([(1 << min(WIDTH, count - first)) - 1 for first in range(0, count, WIDTH)])
+
+
 class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype

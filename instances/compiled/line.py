@@ -1,20 +1,18 @@
 """A permutation shop as kernels see it, and the one home of its recurrences.
 
 Job n is a dummy that stands before and after the sequence, so initial setups are ordinary setups.
-Transfers disappear: each stage's clock runs behind by the transfers before it.
+Transfers disappear: each stage's clock runs behind by the transfers before it. What a shop lacks is None,
+which is known when compiling, so its kernels carry no code for it.
 """
 
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import DTypeLike
-
 from flowshop.instances.compiled.jit import inline, kernel
 from flowshop.instances.compiled.lanes import Lanes, Row, at, maximum, present, put, rolled, row_of, where
-from flowshop.instances.shop import Array, Ints, Shop
-from flowshop.instances.terms import BLOCKING
+from flowshop.instances.shop import Array, Ints
 
 Table = Any  # an array, or None where the shop lacks it
+FRONT, BACK = 0, 1
 
 
 class Line(NamedTuple):
@@ -22,50 +20,14 @@ class Line(NamedTuple):
     setups: Table  # [arc, stage]
     arcs_from: Ints  # [job]: the arc from a to b is arcs_from[a] + b
     release: Array  # [job]
-    blocking: bool | None  # None, not False, so that it is known when compiling
-
-
-def narrowest(largest: int) -> DTypeLike:
-    """The narrowest type that holds all of 0 to `largest`, and one more to stand for "never"."""
-    return next(kind for kind in (np.uint16, np.int32, np.int64) if largest < np.iinfo(kind).max)
-
-
-def line_of(shop: Shop, dtype: DTypeLike | None = None) -> Line:
-    """Lay out a permutation shop, by default in the narrowest type that no sequence can overflow."""
-    jobs, stages = shop.jobs, shop.stages
-    initial = (shop.initial_setups - shop.transfer.cumsum()).clip(0)
-    into = shop.setups.max(axis=(0, 1)) if shop.has_setups else np.zeros(jobs, np.int64)
-    dtype = dtype or narrowest(longest_path(shop.processing, into, max(shop.release.max(), initial.max())))
-    setups: Table = None
-    arcs_from = np.zeros(jobs + 1, np.int64)
-    if shop.has_setups or initial.any():
-        rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
-        setups = np.zeros((rows, jobs + 1, stages), dtype)
-        setups[-1, :jobs] = initial
-        for job in range(jobs * shop.has_setups):
-            setups[job, :jobs] = shop.setups[shop.setup_matrix, job].T * (shop.setup_matrix >= 0)
-        arcs_from = (jobs + 1) * (np.arange(jobs + 1) * (rows - 1) // jobs)
-        setups = setups.reshape(-1, stages)
-    return Line(
-        with_dummy(shop.processing, dtype),
-        setups,
-        arcs_from,
-        with_dummy(shop.release, dtype),
-        shop.flow == BLOCKING or None,
-    )
-
-
-def longest_path(processing: Array, setups_into: Array, begin: int) -> int:
-    """No time in any sequence is later. A critical path has jobs + stages − 1 operations, and one setup
-    into each job."""
-    longest = np.sort(processing, axis=None)[-(sum(processing.shape) - 1) :]
-    return int(begin) + int(longest.sum(dtype=np.int64)) + int(setups_into.sum(dtype=np.int64))
-
-
-def with_dummy(table: Array, dtype: DTypeLike) -> Array:
-    result = np.zeros((len(table) + 1, *table.shape[1:]), dtype)
-    result[:-1] = table
-    return result
+    date: Table  # [job, stage]: of deterioration
+    penalty: Table  # [job, stage]
+    due: Table  # [job]: for the sums, with 0 for weighted completion
+    weight: Table  # [job]: for the sums
+    edges: Array  # [FRONT or BACK, stage]: the heads before and the tails after. 0 but in a window
+    blocking: bool | None
+    longest: int  # no time in any sequence is later
+    offset: int  # what the shop's value is above the line's
 
 
 @inline
@@ -83,22 +45,26 @@ def advance(
     processing: Row,
     ready: Lanes,
     skip: Lanes,
-    forward: bool,
+    side: int,
+    dates: Row,
+    penalties: Row,
 ) -> Lanes:
     """Add one job to a partial sequence, in O(stages), and return its end at the last stage.
 
-        start[k] = max(end[k − 1], before[k] + setups[k]),  end[k] = start[k] + processing[k]
+        start[k] = max(end[k − 1], before[k] + setups[k])
+        end[k] = start[k] + processing[k] + (penalties[k] if start[k] > dates[k])
 
     `before` and `after`, which may be one row, say when each machine is free: at end[k], or with
-    blocking at start[k + 1]. Lanes in `skip` keep `before`. Run backward, the same recurrence gives
-    tails: the time from the job's start on each machine to the end of the sequence.
+    blocking at start[k + 1]. Lanes in `skip` keep `before`. At the BACK the same recurrence runs over the
+    stages in reverse and gives tails: the time from the job's start on each machine to the very end.
     """
     stages, end, last = line.processing.shape[1], ready, 0
     for step in range(stages):
         rolled()
-        k = step if forward else stages - 1 - step
+        k = step if side == FRONT else stages - 1 - step
         start = maximum(end, at(before, k) + at(setups, k))
         end = start + at(processing, k)
+        end = where(start > at(dates, k), end + at(penalties, k), end)
         if not present(line.blocking):
             put(after, k, where(skip, at(before, k), end))
         elif step:
@@ -107,6 +73,23 @@ def advance(
     if present(line.blocking):
         put(after, last, where(skip, at(before, last), end))
     return end
+
+
+@inline
+def append(line: Line, before: Row, after: Row, previous: int, job: int) -> int:
+    """`advance` for one job after another."""
+    setups, processing = row_of(line.setups, arc(line, previous, job)), row_of(line.processing, job)
+    ready, dates, penalties = at(line.release, job), row_of(line.date, job), row_of(line.penalty, job)
+    return int(advance(line, before, after, setups, processing, ready, False, FRONT, dates, penalties))
+
+
+@inline
+def extend(line: Line, side: int, neighbour: int, job: int, before: Row, after: Row) -> int:
+    """`advance` for one job at either end. Tails know nothing of releases and deterioration."""
+    if side == FRONT:
+        return append(line, before, after, neighbour, job)
+    setups, processing = row_of(line.setups, arc(line, job, neighbour)), row_of(line.processing, job)
+    return int(advance(line, before, after, setups, processing, 0, False, BACK, None, None))
 
 
 @inline
@@ -119,14 +102,24 @@ def join(line: Line, heads: Row, setups: Row, tails: Row, least: Lanes) -> Lanes
     return makespan
 
 
+@inline
+def cost_of(line: Line, job: int, end: int) -> int:
+    """A job's part in a sum, and 0 for makespan."""
+    return int(at(line.weight, job) * max(0, end - at(line.due, job)))
+
+
 @kernel
-def makespan_of(line: Line, order: Ints, front: Array) -> int:
-    """The makespan of a sequence, in O(jobs × stages)."""
+def value_of(line: Line, order: Ints, front: Array) -> int:
+    """The line's value for a sequence, in O(jobs × stages). `front` is scratch for one row."""
     previous = dummy = len(line.release) - 1
+    total = 0
     for k in range(len(front)):
-        front[k] = 0
+        front[k] = line.edges[FRONT, k]
     for job in order:
-        setups = row_of(line.setups, arc(line, previous, job))
-        advance(line, front, front, setups, row_of(line.processing, job), at(line.release, job), False, True)
+        total += cost_of(line, job, append(line, front, front, previous, job))
         previous = job
-    return int(join(line, front, row_of(line.setups, arc(line, previous, dummy)), None, 0))
+    if present(line.weight):
+        return total
+    return int(
+        join(line, front, row_of(line.setups, arc(line, previous, dummy)), row_of(line.edges, BACK), 0)
+    )

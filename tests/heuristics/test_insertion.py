@@ -5,12 +5,15 @@ import numba
 import numpy as np
 import pytest
 
-from flowshop.heuristics.beam import beam_search
-from flowshop.heuristics.insertion import GAP, VALUE, blocks_of, new_scan, scan_block
+from flowshop.heuristics.beam import Style, beam_search
+from flowshop.heuristics.insertion import GAP, VALUE, new_scan, scan_block
 from flowshop.heuristics.iterated_greedy import BEST, CURRENT, iterate, new_walk
+from flowshop.heuristics.window import window_of
 from flowshop.instances.compiled import chance
+from flowshop.instances.compiled.blocks import blocks_of
 from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.line import line_of
+from flowshop.instances.compiled.layout import line_of
+from flowshop.instances.compiled.line import value_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from tests import brute_force
@@ -70,7 +73,7 @@ def test_a_walk_keeps_true_values(flow, features, bits, jobs):
 @pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
 def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
     shop, line, blocks = lay_out(flow, features, bits, 65)
-    order = beam_search(line, blocks, new_task(shop, iterations=1), 50)
+    order = beam_search(line, blocks, new_task(shop), Style(2, 0.5), 50)
     assert makespan(shop, order) < makespan(shop, range(65))
 
 
@@ -78,8 +81,19 @@ def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
 def test_a_wide_beam_is_exact_on_one_machine(seed):
     keywords = random_shop(seed, 6, 1, features=("setups", "initial_setups"))
     shop = ticks(keywords)
-    order = beam_search(line_of(shop), blocks_of(line_of(shop)), new_task(shop, iterations=1), 100)
+    order = beam_search(line_of(shop), blocks_of(line_of(shop)), new_task(shop), Style(2, 0.5), 1000)
     assert brute_force.value_of(keywords, order.tolist()) == brute_force.optimum(keywords)
+
+
+@pytest.mark.parametrize("first", [0, 20, 55])
+@pytest.mark.parametrize("flow", ["buffered", "blocking"])
+def test_a_window_values_the_whole_sequence(flow, first):
+    shop, line, _ = lay_out(flow, ("setups", "initial_setups", "transfer"), 16, 65)
+    random = np.random.default_rng(0)
+    order, inner = random.permutation(65), random.permutation(10)
+    window = window_of(line, order, first, first + 10)
+    order[first : first + 10] = order[first + inner]
+    assert value_of(window, inner, line.edges[0].copy()) == makespan(shop, order)
 
 
 def test_the_scan_runs_on_vector_instructions():

@@ -7,7 +7,7 @@ import pytest
 
 from flowshop.instances.compiled import chance
 from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.line import line_of
+from flowshop.instances.compiled.layout import line_of
 from tests.shops import ticks
 
 
