@@ -8,7 +8,17 @@ from flowshop.heuristics.orders import move
 from flowshop.instances.compiled import lanes
 from flowshop.instances.compiled.blocks import Blocks, extend_by_block
 from flowshop.instances.compiled.jit import inline, routine
-from flowshop.instances.compiled.lanes import WIDTH, at, maximum, numbered, put, row_of, spread, where
+from flowshop.instances.compiled.lanes import (
+    WIDTH,
+    at,
+    maximum,
+    numbered,
+    present,
+    put,
+    row_of,
+    spread,
+    where,
+)
 from flowshop.instances.compiled.line import BACK, FRONT, Line, advance, arc, join
 from flowshop.instances.shop import Array, Ints
 
@@ -27,7 +37,7 @@ VALUE, GAP = 0, 1
 
 
 def new_scan(line: Line) -> Scan:
-    (positions, stages), dtype = line.processing.shape, line.processing.dtype
+    positions, stages, dtype = len(line.release), line.edges.shape[1], line.processing.dtype
     return Scan(
         lanes.zeros((stages, WIDTH), dtype),
         lanes.zeros((stages, WIDTH), dtype),
@@ -45,7 +55,7 @@ def scan_block(line: Line, blocks: Blocks, scan: Scan, order: Ints, size: int, b
     gives its heads and joins head, job and tail at every gap. Gap t lies before order[t], and
     order[size] and order[size + 1] must hold the dummy.
     """
-    dummy, stages = len(line.release) - 1, line.processing.shape[1]
+    dummy, stages = len(line.release) - 1, line.edges.shape[1]
     heads, trial = scan.heads, scan.trial
     jobs = numbered(heads) + block * WIDTH
     jobs = where(jobs < dummy, jobs, dummy + 1)
@@ -59,8 +69,9 @@ def scan_block(line: Line, blocks: Blocks, scan: Scan, order: Ints, size: int, b
         a, b, c = at(order, t), at(order, t + 1), at(order, t + 2)
         setups = jobs == b, row_of(line.setups, arc(line, a, c)), row_of(line.setups, arc(line, a, b))
         below, tails = row_of(scan.tails, t + 1), row_of(scan.tails, t)
+        ready = zero + at(line.release, a) * present(line.no_idle)  # other tails leave releases to `forced`
         tail = advance(
-            line, below, tails, setups, row_of(line.processing, a), zero, jobs == a, BACK, None, None
+            line, below, tails, setups, row_of(line.processing, a), ready, jobs == a, BACK, None, None
         )
         forced = where(jobs == a, forced, maximum(forced, tail + at(line.release, a)))
         put(tails, stages, forced)

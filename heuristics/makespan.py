@@ -1,4 +1,4 @@
-"""The search for makespan in buffered and blocking permutation shops.
+"""The search for makespan in permutation shops without deterioration.
 
 NEH and a beam give the start. Then iterated greedy walks on the whole sequence while it cools, and in
 between, beams rebuild windows of the walk's sequence.
@@ -62,7 +62,7 @@ class _Searcher:
 
     def beam(self) -> Ints | None:
         task, jobs = self.task, self.shop.jobs
-        if task.over():
+        if task.over() or self.line.no_idle:
             return None
         width = task.iterations and 1 + task.iterations // 4
         if jobs <= WIDTH:  # the walk is the stronger there
@@ -75,15 +75,18 @@ class _Searcher:
         jobs, stages = line.processing[:-1].shape
         cells = (4 + jobs // 12) * jobs * stages  # the work of one iteration
         windows, credit, walk = 2 * min(1.0, max(0.0, (jobs - WIDTH) / 64)), 0.0, None
+        windows, known = windows * (not line.no_idle), board.best.value + 1
         for iterations, done in self.task.slices(fixed=1 + 1_000_000 // cells):
             best, temperature = board.best, self.hot * COOLING**done
-            if walk is None or best.value < walk.values[BEST] + line.offset:
-                walk = new_walk(best.plan.sequence, best.value - line.offset, state)
+            if walk is None or best.value < known:  # another engine is ahead
+                order, known = best.plan.sequence, best.value
+                walk = new_walk(order, value_of(line, order, self.front), state)
             iterate(line, self.blocks, self.scan, walk, iterations, temperature)
             credit += windows * iterations * cells
             while credit > 0 and not self.task.over():
                 credit -= self._rebuild_window(walk, temperature)
-            if walk.values[BEST] + line.offset < board.best.value:
+            if walk.values[BEST] + line.offset < known:
+                known = walk.values[BEST] + line.offset
                 self.offer(walk.best[:-2], "search")
 
     def _rebuild_window(self, walk: Walk, temperature: float) -> int:

@@ -6,7 +6,7 @@ Nothing heavy is imported here, so that `--help` stays quick.
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from flowshop.instances.terms import BLOCKING, BUFFERED, MAKESPAN, InputError, choose
+from flowshop.instances.terms import NO_IDLE, InputError, choose
 
 if TYPE_CHECKING:
     from flowshop.instances.shop import Shop
@@ -19,17 +19,16 @@ class Method(NamedTuple):
     takes: "Callable[[Shop], bool]" = lambda shop: True
 
 
-def _has_search(shop: "Shop") -> bool:
-    plain = shop.permutation and not shop.deteriorates
-    return plain and shop.objective == MAKESPAN and shop.flow in (BUFFERED, BLOCKING)
-
-
-_SEARCH_NEEDS = "a buffered or blocking permutation shop with makespan and no deterioration"
-
 METHODS = {
-    "auto": Method("hybrid.strategies:auto", "the best mix of engines"),
-    "search": Method(
-        "hybrid.strategies:search", "our heuristic, with the quick bound", _SEARCH_NEEDS, _has_search
+    "auto": Method("hybrid.auto:auto", "search, bounds and exact models, sharing what they find"),
+    "search": Method("hybrid.strategies:search", "our best heuristic for the shop, with the quick bound"),
+    "cpsat": Method("hybrid.strategies:cpsat", "the CP-SAT model, warm-started"),
+    "milp": Method("hybrid.strategies:milp", "the MILP in HiGHS, warm-started"),
+    "branch": Method(
+        "hybrid.strategies:branch",
+        "our branch and bound, for small permutation shops",
+        "a permutation shop whose flow is not no-idle",
+        lambda shop: shop.permutation and shop.flow != NO_IDLE,
     ),
 }
 
@@ -37,6 +36,6 @@ METHODS = {
 def method_for(name: str, shop: "Shop") -> Method:
     method = METHODS[choose("method", name, METHODS)]
     if not method.takes(shop):
-        others = ", ".join(other for other, entry in METHODS.items() if entry.takes(shop)) or "none yet"
-        raise InputError(f"the method {name} needs {method.needs}. Methods for this shop: {others}")
+        others = ", ".join(other for other, entry in METHODS.items() if entry.takes(shop))
+        raise InputError(f"the method {name} needs {method.needs}. For this shop, choose from {others}")
     return method

@@ -1,28 +1,55 @@
-"""Engines made of other engines."""
+"""The plain methods: the quick bound, and then one engine."""
 
-from flowshop.hybrid.methods import METHODS
+from dataclasses import replace
+
 from flowshop.hybrid.runner import engine, on_all_threads
-from flowshop.instances.engine import Task
+from flowshop.instances.engine import Engine, Task
 from flowshop.instances.shop import Shop
+from flowshop.models import effort
 
-QUICK_SHARE, QUICK_SECONDS = 0.15, 2.0
+QUICK_SHARE, QUICK_SECONDS = 0.1, 2.0
+WARM_SHARE = 0.1
+WARM_SECONDS = 4e-4  # for each job and stage
 
+run_search = on_all_threads(engine("heuristics.search:search"))
+run_branch = engine("models.branch:branch")
 _quick_bound = engine("models.quick:quick_bound")
-_search = on_all_threads(engine("heuristics.makespan:search"))
 
 
 def quick_bound(shop: Shop, task: Task) -> None:
-    _quick_bound(shop, task if task.iterations else task.part(QUICK_SHARE, QUICK_SECONDS))
+    """It ends by itself after a fixed amount of work, which a run by iterations always waits for."""
+    _quick_bound(shop, task.part(QUICK_SHARE, QUICK_SECONDS))
+
+
+def warm_up(shop: Shop, task: Task) -> None:
+    """The quick bound and a short search, for an exact engine to start from."""
+    quick_bound(shop, task)
+    if not task.over():
+        run_search(shop, task.part(WARM_SHARE, WARM_SECONDS * shop.jobs * shop.stages))
 
 
 def search(shop: Shop, task: Task) -> None:
     quick_bound(shop, task)
-    _search(shop, task)
+    if not task.over():
+        run_search(shop, task)
 
 
-def auto(shop: Shop, task: Task) -> None:
-    if METHODS["search"].takes(shop):
-        search(shop, task)
-    else:
-        quick_bound(shop, task)
-        task.board.note("no search exists yet for this kind of shop")
+def run_cpsat(shop: Shop, task: Task) -> None:
+    if not task.board.closed and effort.affordable(effort.of_cpsat(shop), shop, task, "cpsat"):
+        engine("models.cpsat.solver:solve")(shop, task)
+
+
+def run_milp(shop: Shop, task: Task) -> None:
+    if not task.board.closed and effort.affordable(effort.of_milp(shop), shop, task, "milp"):
+        engine("models.milp.solver:solve")(shop, task)
+
+
+def _warm_started(exact: Engine) -> Engine:
+    def run(shop: Shop, task: Task) -> None:
+        warm_up(shop, task)
+        exact(shop, replace(task, iterations=None))
+
+    return run
+
+
+cpsat, milp, branch = map(_warm_started, (run_cpsat, run_milp, run_branch))

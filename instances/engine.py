@@ -108,12 +108,21 @@ class Task:
 
     def part(self, share: float, most: float = math.inf) -> "Task":
         """A task for a share of the time that is left, up to `most` seconds."""
+        if self.iterations:
+            return self
         return replace(self, deadline=self.board.clock.seconds + min(share * self.seconds_left, most))
+
+    def split(self, share: float) -> tuple["Task", "Task"]:
+        """Two tasks, to run one after the other, that share the time or the iterations."""
+        if not self.iterations:
+            return self.part(share), self
+        first = math.ceil(share * self.iterations)
+        return replace(self, iterations=first), replace(self, iterations=self.iterations - first)
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng([self.seed, self.worker])
 
-    def slices(self, fixed: int = 1) -> Iterator[tuple[int, float]]:
+    def slices(self, fixed: int = 1, most: int = 2**40) -> Iterator[tuple[int, float]]:
         """Pace a search: yield how many iterations to run next, and the share of the task that is done.
 
         Slices take about `SLICE_SECONDS`. A task with `iterations` has slices of the `fixed` size, so
@@ -126,9 +135,9 @@ class Task:
             if self.iterations is None:
                 yield size, min(1.0, (now - begun) / (self.deadline - begun))
             else:
-                size = min(fixed, self.iterations - done, 1 + self.iterations // 50)
+                size = min(fixed, most, self.iterations - done, 1 + self.iterations // 50)
                 yield size, done / self.iterations
             done += size
             self.board.count(size)
             wanted = min(SLICE_SECONDS, (self.deadline - begun) / 30)
-            size = max(1, min(4 * size, int(size * wanted / max(clock.seconds - now, 1e-6))))
+            size = max(1, min(most, 4 * size, int(size * wanted / max(clock.seconds - now, 1e-6))))

@@ -38,6 +38,16 @@ class Plan(NamedTuple):
         return cls(order, np.broadcast_to(np.arange(shop.stages)[:, None], shape))
 
     @classmethod
+    def of_queues(cls, shop: Shop, queues: Sequence[Sequence[int]]) -> "Plan":
+        """The plan in which each machine runs its queue."""
+        order, machine = np.empty((2, shop.stages, shop.jobs), np.int64)
+        for stage in range(shop.stages):
+            order[stage] = [job for own in shop.machines_of(stage) for job in queues[own]]
+            for own in shop.machines_of(stage):
+                machine[stage, list(queues[own])] = own
+        return cls(order, machine)
+
+    @classmethod
     def of_schedule(cls, shop: Shop, schedule: Schedule) -> "Plan":
         """The decisions of a complete schedule that lists each machine's operations in running order."""
         order: list[list[int]] = [[] for _ in range(shop.stages)]

@@ -1,6 +1,6 @@
 """A shop in whole ticks: the form that the checker and every engine work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -73,6 +73,23 @@ class Shop:
     def value_unit(self) -> Fraction:
         """One unit of the objective in the user's units."""
         return self.tick if self.objective == MAKESPAN else self.tick * self.weight_unit
+
+    def in_plain_units(self) -> "Shop":
+        """The same shop with ticks that divide the user's unit: a shop of whole numbers keeps them."""
+        times = (
+            "processing setups initial_setups release due transfer deterioration_date deterioration_penalty"
+        )
+        arrays: dict[str, Any] = {
+            key: np.where(
+                (array == INELIGIBLE) | (array == NEVER), array, array % NEVER * self.tick.numerator
+            )
+            for key in times.split()
+            for array in [getattr(self, key)]
+        }
+        weight, tick = self.weight * self.weight_unit.numerator, Fraction(1, self.tick.denominator)
+        return replace(
+            self, **arrays, weight=weight, tick=tick, weight_unit=Fraction(1, self.weight_unit.denominator)
+        )
 
     def machines_of(self, stage: int) -> range:
         return range(self.first_machine[stage], self.first_machine[stage + 1])

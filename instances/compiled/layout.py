@@ -6,11 +6,11 @@ from numpy.typing import DTypeLike
 from flowshop.instances.compiled.jit import kernel
 from flowshop.instances.compiled.line import Line, Table
 from flowshop.instances.shop import Array, Ints, Shop
-from flowshop.instances.terms import BLOCKING, MAKESPAN, NO_WAIT
+from flowshop.instances.terms import BLOCKING, MAKESPAN, NO_IDLE, NO_WAIT
 
 
 def line_of(shop: Shop) -> Line:
-    """A no-wait shop becomes a line of one stage. A no-idle shop becomes its buffered relaxation."""
+    """A no-wait shop becomes a line of one stage."""
     lag = shop.transfer.cumsum()
     initial = (shop.initial_setups - lag).clip(0)
     line = _no_wait_times(shop, initial) if shop.flow == NO_WAIT else _times(shop, initial, lag)
@@ -34,7 +34,11 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> Line:
     jobs, stages, penalty = shop.jobs, shop.stages, shop.deterioration_penalty * shop.deteriorates
     longest = int(np.sort(shop.processing + penalty, axis=None)[-(jobs + stages - 1) :].sum())
     longest += int(max(shop.release.max(), initial.max()) + shop.setups.max(axis=(0, 1), initial=0).sum())
-    dtype = narrowest(longest)
+    dtype, edges = narrowest(longest), np.zeros((2, stages), np.int64)
+    if shop.flow == NO_IDLE:  # its paths also run backward, and its lags reach down to twice the horizon
+        longest = shop.horizon
+        dtype = next(kind for kind in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(kind).max)
+        edges = np.hstack([edges, edges - longest])
 
     setups: Table = None
     rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
@@ -55,8 +59,9 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> Line:
         penalty=_with_dummy(penalty * (date >= 0), dtype) if shop.deteriorates else None,
         due=None,
         weight=None,
-        edges=np.zeros((2, stages), dtype),
+        edges=edges.astype(dtype),
         blocking=shop.flow == BLOCKING or None,
+        no_idle=shop.flow == NO_IDLE or None,
         longest=longest,
         offset=0,
     )
@@ -88,6 +93,7 @@ def _no_wait_times(shop: Shop, initial: Ints) -> Line:
         weight=None,
         edges=np.zeros((2, 1), dtype),
         blocking=None,
+        no_idle=None,
         longest=longest,
         offset=0,
     )

@@ -7,6 +7,7 @@ which is known when compiling, so its kernels carry no code for it.
 
 from typing import Any, NamedTuple
 
+from flowshop.instances.compiled import no_idle
 from flowshop.instances.compiled.jit import inline, kernel
 from flowshop.instances.compiled.lanes import Lanes, Row, at, maximum, present, put, rolled, row_of, where
 from flowshop.instances.shop import Array, Ints
@@ -26,6 +27,7 @@ class Line(NamedTuple):
     weight: Table  # [job]: for the sums
     edges: Array  # [FRONT or BACK, stage]: the heads before and the tails after. 0 but in a window
     blocking: bool | None
+    no_idle: bool | None  # then rows are twice as long: see `no_idle`
     longest: int  # no time in any sequence is later
     offset: int  # what the shop's value is above the line's
 
@@ -59,6 +61,10 @@ def advance(
     stages in reverse and gives tails: the time from the job's start on each machine to the very end.
     """
     stages, end, last = line.processing.shape[1], ready, 0
+    if present(line.no_idle):
+        if side == FRONT:
+            return no_idle.append(stages, before, after, setups, processing, ready, skip)
+        return no_idle.prepend(stages, before, after, setups, processing, ready, skip)
     for step in range(stages):
         rolled()
         k = step if side == FRONT else stages - 1 - step
@@ -95,11 +101,19 @@ def extend(line: Line, side: int, neighbour: int, job: int, before: Row, after: 
 @inline
 def join(line: Line, heads: Row, setups: Row, tails: Row, least: Lanes) -> Lanes:
     """The makespan of a head and a tail put together: max(heads[k] + setups[k] + tails[k]), in O(stages)."""
-    makespan = least
-    for k in range(line.processing.shape[1]):
+    stages, makespan = line.processing.shape[1], least
+    if present(line.no_idle):
+        return no_idle.last_start(stages, heads, setups, tails, least - least) + at(tails, stages - 1)
+    for k in range(stages):
         rolled()
         makespan = maximum(makespan, at(heads, k) + at(setups, k) + at(tails, k))
     return makespan
+
+
+@inline
+def delay_of(line: Line, heads: Row, zero: Lanes) -> Lanes:
+    """How much later than `advance` said the jobs end, once a no-idle sequence is complete."""
+    return join(line, heads, None, row_of(line.edges, BACK), zero) - at(heads, line.processing.shape[1] - 1)
 
 
 @inline
@@ -118,6 +132,15 @@ def value_of(line: Line, order: Ints, front: Array) -> int:
     for job in order:
         total += cost_of(line, job, append(line, front, front, previous, job))
         previous = job
+    if present(line.weight) and present(line.no_idle):
+        final = line.processing.shape[1] - 1
+        end, total = delay_of(line, front, 0), 0
+        previous = dummy
+        for job in order:
+            end += at(row_of(line.setups, arc(line, previous, job)), final) + at(
+                row_of(line.processing, job), final
+            )
+            total, previous = total + cost_of(line, job, end), job
     if present(line.weight):
         return total
     return int(

@@ -1,0 +1,115 @@
+"""The search for the sums in permutation shops, and for makespan with deterioration.
+
+Each step values 32 changes at once and draws one of them, or none, by its Boltzmann weight.
+"""
+
+import math
+from typing import NamedTuple
+
+from flowshop.heuristics.cooling import late_weight, rounds
+from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.trials import Timed, Trials, new_timed, new_trials, retime, try_moves, try_swaps
+from flowshop.instances.compiled import chance
+from flowshop.instances.compiled.chance import below, uniform
+from flowshop.instances.compiled.jit import kernel, routine
+from flowshop.instances.compiled.lanes import WIDTH, at, row_of
+from flowshop.instances.compiled.layout import line_of
+from flowshop.instances.compiled.line import Line
+from flowshop.instances.engine import Task
+from flowshop.instances.schedule import Plan, Solution
+from flowshop.instances.shop import Array, Ints, Shop
+
+
+class Mix(NamedTuple):
+    swaps: float  # the share of the steps that try swaps
+    longer: float  # the chance that a moving block takes in one more job
+    far: float  # the share of the steps whose 32 places may lie away from the job
+
+
+def search(shop: Shop, task: Task) -> None:
+    if task.over():
+        return
+    board, state = task.board, chance.new_state(task.random())
+    line = board.shared("line", lambda: line_of(shop))
+    trials, timed = new_trials(line), new_timed(line, board.best.plan.sequence)
+    best, known = timed.order.copy(), board.best.value
+    setups = float(shop.setups.sum()) / (shop.stages * shop.jobs**2)
+    step = (float(shop.processing.mean()) + setups) / 10
+    mix = Mix(0.15, 0.4, 0.1)
+    scale = step * late_weight(shop, board.best)
+    for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // line.processing.size):
+        if board.best.value < known and done > 0.5:
+            timed.order[1:] = board.best.plan.sequence
+        known, hot, cold = board.best.value, 0.9, 0.07
+        temperature = scale * hot * (cold / hot) ** done * min(1, 20 * (1 - done))
+        value = (
+            anneal(line, timed, trials, mix, best, known - line.offset, temperature, steps, state)
+            + line.offset
+        )
+        if value < known:
+            board.offer(Solution(known := value, Plan.of_sequence(shop, best[1:])), "search")
+
+
+@kernel
+def anneal(
+    line: Line,
+    timed: Timed,
+    trials: Trials,
+    mix: Mix,
+    best: Ints,
+    least: int,
+    temperature: float,
+    steps: int,
+    state: Array,
+) -> int:
+    """Take so many steps. A sequence below `least` goes into `best`, and the lowest value is returned."""
+    order, jobs, value = timed.order, len(timed.order) - 1, retime(line, timed, 1)
+    for _ in range(steps if jobs > 1 else 0):
+        reach = WIDTH if uniform(state) > mix.far else 4 * WIDTH
+        if jobs > 2 and uniform(state) < mix.swaps:
+            source = 1 + below(state, jobs - 2)
+            low = max(source + 2, min(source + 2 + below(state, reach - WIDTH + 1), jobs + 1 - WIDTH))
+            used = min(WIDTH, jobs + 1 - low)
+            try_swaps(line, timed, trials, source, low, used)
+            lane = _draw(row_of(trials.values, 0), used, -1, value, temperature, state)
+            if lane < 0:
+                continue
+            order[source], order[low + lane] = order[low + lane], order[source]
+            first = source
+        else:
+            length = 1
+            while length < jobs // 2 and length < WIDTH // 2 and uniform(state) < mix.longer:
+                length += 1
+            source, used = 1 + below(state, jobs - length + 1), min(WIDTH, jobs - length + 1)
+            low = source - 1 - below(state, reach) + (reach - WIDTH) // 2
+            low = max(0, min(jobs - length + 1 - used, low))
+            try_moves(line, timed, trials, source, length, low, used)
+            lane = _draw(row_of(trials.values, 0), used, source - 1 - low, value, temperature, state)
+            if lane < 0:
+                continue
+            target = low + lane + 1
+            for i in range(length):
+                move(order, source + i * (target < source), target + (i if target < source else length - 1))
+            first = min(source, target)
+        value = retime(line, timed, first)
+        if value < least:
+            least = value
+            copy(order, best)
+    return least
+
+
+@routine
+def _draw(values: Array, used: int, unchanged: int, current: int, temperature: float, state: Array) -> int:
+    """A lane, or −1 to stay. The lane `unchanged` is the same as staying."""
+    least = current
+    for lane in range(used):
+        least = min(least, at(values, lane))
+    drawn, cutoff = -1, least + 8 * temperature
+    total = math.exp((least - current) / (temperature + 1e-9))
+    for lane in range(used):
+        if at(values, lane) <= cutoff and lane != unchanged:
+            weight = math.exp((least - at(values, lane)) / (temperature + 1e-9))
+            total += weight
+            if uniform(state) * total < weight:
+                drawn = lane
+    return drawn

@@ -1,0 +1,31 @@
+"""When and how hot the annealers run, from the shop's features alone."""
+
+from collections.abc import Iterator
+
+from flowshop.instances.engine import Task
+from flowshop.instances.schedule import Solution
+from flowshop.instances.shop import Shop
+from flowshop.instances.terms import MAKESPAN
+from flowshop.instances.timing import time_plan
+
+
+def rounds(task: Task, longest: int, fixed: int) -> Iterator[tuple[int, float]]:
+    """Like `Task.slices`, but the share that is done starts again from 0 after `longest` steps.
+
+    On a small shop, many short coolings find more than one long one.
+    """
+    steps, begun = 0, 0.0
+    for size, done in task.slices(fixed, most=1 + longest // 20):
+        if steps >= longest:
+            steps, begun = 0, done
+        yield size, max(steps / longest, (done - begun) / (1 - begun + 1e-9))
+        steps += size
+
+
+def late_weight(shop: Shop, solution: Solution) -> float:
+    """What it costs to delay every job of a schedule by one tick, and at least one job's worth."""
+    if shop.objective == MAKESPAN:
+        return 1.0
+    ends = (slot for slot in time_plan(shop, solution.plan) if slot.stage == shop.stages - 1)
+    late = [slot.job for slot in ends if slot.end > shop.cost_dates[slot.job]]
+    return float(max(shop.weight[late].sum(), shop.weight.mean()))

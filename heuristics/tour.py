@@ -1,0 +1,192 @@
+"""The search for no-wait makespan without releases, which is an asymmetric travelling salesman problem.
+
+Its move swaps two adjacent stretches of the tour (or-3opt, of which or-opt is the case with a short
+stretch): no stretch is reversed. Moves are found on neighbour lists. A kick is a chain of random moves.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from flowshop.heuristics.orders import copy
+from flowshop.heuristics.prices import soft_duals
+from flowshop.instances.compiled import chance
+from flowshop.instances.compiled.chance import below, uniform
+from flowshop.instances.compiled.jit import inline, kernel, routine
+from flowshop.instances.compiled.lanes import at, put, row_of
+from flowshop.instances.compiled.layout import line_of
+from flowshop.instances.engine import Task
+from flowshop.instances.schedule import Plan, Solution
+from flowshop.instances.shop import Array, Ints, Shop
+
+NEIGHBOURS = 10
+CURRENT, BEST, WAITING = 0, 1, 2
+
+
+class Map(NamedTuple):
+    cost: Array  # [from, to]
+    enter: Ints  # [to]: its price. An arc is promising if its cost less this is low
+    neighbours: Ints  # [from, rank]
+
+
+class Tour(NamedTuple):
+    nodes: Array  # [position], in a ring
+    position: Array  # [node]
+    kept: Array  # [2, ·]: those two before the last kick
+    best: Array
+    waiting: Ints  # the nodes from which a move may gain
+    is_waiting: Ints
+    spare: Array
+    state: Ints  # [CURRENT length, BEST length or count of WAITING]
+    chance: Array
+
+
+def search(shop: Shop, task: Task) -> None:
+    if task.over():
+        return
+    board, state = task.board, chance.new_state(task.random())
+    line = board.shared("line", lambda: line_of(shop))
+    chart = board.shared("map", lambda: map_of(line.setups.reshape(shop.jobs + 1, -1)))
+    rows = np.arange(shop.jobs + 1)[:, None]
+    promise = chart.cost[rows, chart.neighbours] - chart.enter[chart.neighbours]
+    hot, tour = 0.3 * float(np.ptp(promise, axis=1).mean()), None
+    for kicks, done in task.slices(fixed=1000):
+        best = board.best
+        if tour is None or best.value < tour.state[BEST] + line.offset:
+            tour = new_tour(best.plan.sequence, best.value - line.offset, state)
+        iterate(chart, tour, kicks, hot * 0.1**done, 3)
+        if (value := int(tour.state[BEST]) + line.offset) < board.best.value:
+            sequence = np.roll(tour.best, -tour.best.argmax())[1:]
+            board.offer(Solution(value, Plan.of_sequence(shop, sequence)), "search")
+
+
+def map_of(cost: Array) -> Map:
+    """The prices are soft duals, found twice: the first round takes the coarse pattern out of the costs."""
+    reduced, enter = cost.astype(np.float32), np.zeros(len(cost))
+    for softness in (1.0, 0.2, 0.05):
+        columns, rows = soft_duals(reduced, softness, rounds=max(2, min(30, 40_000_000 // cost.size)))
+        reduced += (-rows[:, None] - columns).astype(np.float32)
+        enter += columns
+    np.fill_diagonal(reduced, np.inf)
+    count, whole = min(NEIGHBOURS, len(cost) - 1), np.rint(enter).astype(np.int64)
+    near = reduced.argpartition(count - 1, axis=1)[:, :count]
+    rank = (np.take_along_axis(cost, near, axis=1) - whole[near]).argsort(axis=1, kind="stable")
+    return Map(cost, whole, np.take_along_axis(near, rank, axis=1))
+
+
+def new_tour(sequence: Ints, length: int, state: Array) -> Tour:
+    nodes = np.append(sequence, len(sequence)).astype(np.int32)
+    position, everyone = nodes.argsort().astype(np.int32), np.arange(len(nodes))
+    lengths = np.array([length, length, len(nodes)])
+    return Tour(
+        nodes,
+        position,
+        np.stack([nodes, position]),
+        nodes.copy(),
+        everyone,
+        np.ones_like(everyone),
+        nodes.copy(),
+        lengths,
+        state,
+    )
+
+
+@kernel
+def iterate(chart: Map, tour: Tour, kicks: int, temperature: float, chain: int) -> None:
+    for _ in range(kicks):
+        length = tour.state[CURRENT]
+        if not tour.state[WAITING]:
+            node = below(tour.chance, len(tour.nodes))
+            for _ in range(2 + below(tour.chance, chain)):
+                node = _kick(chart, tour, node)
+        while tour.state[WAITING]:
+            tour.state[WAITING] -= 1
+            node = tour.waiting[tour.state[WAITING]]
+            tour.is_waiting[node] = 0
+            _improve(chart, tour, node)
+        if tour.state[CURRENT] <= length - temperature * math.log(1 - uniform(tour.chance)):
+            copy(tour.nodes, row_of(tour.kept, 0))
+            copy(tour.position, row_of(tour.kept, 1))
+        else:
+            tour.state[CURRENT] = length
+            copy(row_of(tour.kept, 0), tour.nodes)
+            copy(row_of(tour.kept, 1), tour.position)
+        if tour.state[CURRENT] < tour.state[BEST]:
+            tour.state[BEST] = tour.state[CURRENT]
+            copy(tour.nodes, tour.best)
+
+
+@inline
+def _promise(chart: Map, tail: int, head: int) -> int:
+    return int(at(row_of(chart.cost, tail), head) - at(chart.enter, head))
+
+
+@inline
+def _beside(tour: Tour, node: int, step: int) -> int:
+    place, size = at(tour.position, node) + step, len(tour.nodes)
+    return int(at(tour.nodes, place + size * (place < 0) - size * (place >= size)))
+
+
+@inline
+def _distance(tour: Tour, origin: int, node: int) -> int:
+    steps = at(tour.position, node) - at(tour.position, origin)
+    return int(steps + len(tour.nodes) * (steps < 0))
+
+
+@routine
+def _improve(chart: Map, tour: Tour, a: int) -> None:
+    """Replace the arcs a → a1, b → b1, c → c1 by a → b1, b → c1, c → a1, while each step still gains."""
+    a1 = _beside(tour, a, 1)
+    for b1 in row_of(chart.neighbours, a):
+        first_gain = _promise(chart, a, a1) - _promise(chart, a, b1)
+        if first_gain <= 0:
+            return
+        b = _beside(tour, b1, -1)
+        for c1 in row_of(chart.neighbours, b):
+            gain = first_gain + _promise(chart, b, b1) - _promise(chart, b, c1)
+            if gain <= 0:
+                break
+            if _distance(tour, a1, c1) > _distance(tour, a1, b1):
+                c = _beside(tour, c1, -1)
+                if gain + _promise(chart, c, c1) > _promise(chart, c, a1):
+                    _swap(chart, tour, a1, b1, c1)
+                    return
+
+
+@routine
+def _kick(chart: Map, tour: Tour, a: int) -> int:
+    """Make a random move with two promising arcs, and return the tail of the third."""
+    a1, count = _beside(tour, a, 1), chart.neighbours.shape[1]
+    for _ in range(20):
+        b1 = at(row_of(chart.neighbours, a), below(tour.chance, count))
+        c1 = at(row_of(chart.neighbours, _beside(tour, b1, -1)), below(tour.chance, count))
+        if _distance(tour, a1, c1) > _distance(tour, a1, b1) > 0:
+            c = _beside(tour, c1, -1)
+            _swap(chart, tour, a1, b1, c1)
+            return c
+    return below(tour.chance, len(tour.nodes))
+
+
+@routine
+def _swap(chart: Map, tour: Tour, a1: int, b1: int, c1: int) -> None:
+    """Three nodes cut the ring into stretches. Swapping any two gives the same tour: take the shortest."""
+    a, b, c, size = _beside(tour, a1, -1), _beside(tour, b1, -1), _beside(tour, c1, -1), len(tour.nodes)
+    for tail, old, new in (a, a1, b1), (b, b1, c1), (c, c1, a1):
+        tour.state[CURRENT] += _promise(chart, tail, new) - _promise(chart, tail, old)
+        if not tour.is_waiting[tail]:
+            tour.is_waiting[tail], tour.waiting[tour.state[WAITING]] = 1, tail
+            tour.state[WAITING] += 1
+    while _distance(tour, c1, a1) < max(_distance(tour, a1, b1), _distance(tour, b1, c1)):
+        a1, b1, c1 = b1, c1, a1
+    origin, first, both = at(tour.position, a1), _distance(tour, a1, b1), _distance(tour, a1, c1)
+    for step in range(both):
+        put(
+            tour.spare,
+            step - first + both * (step < first),
+            at(tour.nodes, origin + step - size * (origin + step >= size)),
+        )
+    for step in range(both):
+        place = origin + step - size * (origin + step >= size)
+        put(tour.nodes, place, at(tour.spare, step))
+        put(tour.position, at(tour.spare, step), place)

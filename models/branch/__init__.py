@@ -1,0 +1,55 @@
+"""Branch and bound for permutation shops.
+
+A tree answers one question: is there a sequence below this target? Targets rise from the bound to the
+best known value, so a run that is stopped has still lifted the bound.
+"""
+
+import math
+from typing import Protocol
+
+from flowshop.instances.engine import Task
+from flowshop.instances.shop import Shop
+from flowshop.models import reach
+from flowshop.models.branch.subsets import SubsetTree
+from flowshop.models.branch.two_ends import TwoEndedTree
+
+GROWTH = 5  # of the nodes from one target to the next
+FEW_NODES = 20_000
+
+
+class Tree(Protocol):
+    def exhaust(self, target: int) -> int | None:
+        """Offer every better sequence below the target, and return the nodes that it took.
+
+        If the time runs out, prove the least open bound and return None.
+        """
+
+
+def branch(shop: Shop, task: Task) -> None:
+    if task.over():
+        return
+    if reach.by_subsets(shop):
+        _raise_targets(SubsetTree(shop, task), task)
+    elif reach.by_two_ends(shop):
+        _raise_targets(TwoEndedTree(shop, task), task)
+    else:
+        task.board.note(f"branch did not run: {shop.jobs} jobs are too many for its tables")
+
+
+def _raise_targets(tree: Tree, task: Task) -> None:
+    board, earlier = task.board, 0
+    step = max(1, (board.best.value - board.bound) // 16)
+    while not task.over():
+        begun, target = board.clock.seconds, min(board.bound + step, board.best.value)
+        nodes = tree.exhaust(target)
+        if nodes is None:
+            return
+        board.prove(min(target, board.best.value), "branch")
+        if earlier < FEW_NODES or nodes <= earlier:
+            step *= 2 if nodes < FEW_NODES or nodes <= earlier else 1
+        else:  # nodes grow about exponentially with the target
+            rate = math.log(nodes / earlier) / step
+            affordable = math.log(max(1.0, 0.8 * task.seconds_left / (board.clock.seconds - begun + 1e-6)))
+            rest = board.best.value - target
+            step = rest if rate * rest < affordable else max(1, int(min(math.log(GROWTH), affordable) / rate))
+        earlier = nodes

@@ -1,0 +1,120 @@
+"""The table of least tails: for each set of jobs, first job and stage, what no order of the set beats.
+
+It is Taillard's tail recurrence over subsets, with each stage's minimum kept apart. For makespan an
+entry is the time from the first job's start on that stage to the end. For the sums it is the weighted
+sum of such times to each job's end, less its due date. A job's tardiness is at least that difference
+and at least 0, so each job may count with its own weight or with none.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flowshop.instances.compiled import lanes
+from flowshop.instances.compiled.blocks import Blocks, extend_by_block
+from flowshop.instances.compiled.jit import inline, kernel
+from flowshop.instances.compiled.lanes import (
+    WIDTH,
+    at,
+    maximum,
+    minimum,
+    present,
+    put,
+    rolled,
+    row_of,
+    spread,
+)
+from flowshop.instances.compiled.line import BACK, Line
+from flowshop.instances.engine import Task
+from flowshop.instances.shop import Array, Ints
+
+
+class Tails(NamedTuple):
+    entries: Array  # [first_row[set] + the first job's rank in the set, stage]
+    first_row: Array  # [set]
+    weights: Ints  # [job]: as counted here
+    own: Array  # [stage, lane]: a job's own term in the sums
+    never: int
+
+
+def least_tails(line: Line, blocks: Blocks, counted: Array, task: Task) -> Tails | None:
+    """Fill the table in O(2^jobs × jobs × stages), or return None if the time runs out."""
+    (jobs, stages), dtype = line.processing[:-1].shape, line.processing.dtype
+    weights, own = np.zeros(jobs, np.int64), np.zeros((jobs, stages), np.int64)
+    if line.weight is not None:
+        weights = line.weight[:-1] * counted
+        remaining = line.processing[:-1, ::-1].cumsum(axis=1, dtype=np.int64)[:, ::-1]
+        own = weights[:, None] * (remaining - line.due[:-1, None])
+        dtype = np.dtype(np.int32 if 2 * line.longest * (1 + int(weights.sum())) < 2**31 else np.int64)
+    first_row = np.append(0, np.bitwise_count(np.arange(1 << jobs, dtype=np.uint32)).cumsum(dtype=np.int32))
+    entries, own_lanes = np.empty((first_row[-1], stages), dtype), lanes.by_lane(own.astype(dtype))[0]
+    tails = Tails(entries, first_row.astype(np.int32), weights, own_lanes, int(np.iinfo(dtype).max))
+    least, trial = lanes.zeros((stages, WIDTH), dtype), lanes.zeros((stages, WIDTH), line.processing.dtype)
+    step = 1 + 100_000 // stages
+    for first in range(0, 1 << jobs, step):
+        if task.over():
+            return None
+        _fill(line, blocks, tails, least, trial, first, min(first + step, 1 << jobs))
+    return tails
+
+
+@inline
+def weight_of(line: Line, tails: Tails, jobs: int) -> int:
+    """What one more tick before a set of jobs costs."""
+    if not present(line.weight):
+        return 1
+    total = 0
+    for job in range(len(tails.weights)):
+        total += at(tails.weights, job) * (jobs >> job & 1)
+    return total
+
+
+@kernel
+def _fill(
+    line: Line, blocks: Blocks, tails: Tails, least: Array, trial: Array, first: int, stop: int
+) -> None:
+    """Put every job, one in each lane, before each of the sets from `first` to `stop`."""
+    jobs, stages = len(tails.weights), line.processing.shape[1]
+    for rest in range(first, stop):
+        weight, row = weight_of(line, tails, rest), at(tails.first_row, rest)
+        for k in range(stages):
+            put(least, k, tails.never if rest else 0)
+        if not rest and not present(line.weight):
+            extend_by_block(line, blocks, 0, BACK, jobs, row_of(line.edges, BACK), trial)
+            for k in range(stages):
+                put(least, k, at(trial, k))
+        for following in range(jobs):
+            if rest >> following & 1:
+                _lower(line, blocks, following, row_of(tails.entries, row), weight, least, trial)
+                row += 1
+        for k in range(stages):
+            put(least, k, at(least, k) + at(tails.own, k))
+        rank = 0
+        for job in range(jobs):
+            if rest >> job & 1:
+                rank += 1
+                continue
+            entry = row_of(tails.entries, at(tails.first_row, rest | 1 << job) + rank)
+            for k in range(stages):
+                rolled()
+                put(entry, k, at(row_of(least, k), job))
+
+
+@inline
+def _lower(
+    line: Line, blocks: Blocks, following: int, below: Array, weight: int, least: Array, trial: Array
+) -> None:
+    stages = line.processing.shape[1]
+    if not present(line.weight):
+        extend_by_block(line, blocks, 0, BACK, following, below, trial)
+        for k in range(stages):
+            rolled()
+            put(least, k, minimum(at(least, k), at(trial, k)))
+        return
+    setups, processing = row_of(row_of(blocks.out_of, 0), following), row_of(blocks.processing, 0)
+    tail = spread(-(2**62) >> 64 - 8 * least.itemsize, least)
+    for k in range(stages - 1, -1, -1):
+        rolled()
+        tail = maximum(tail, spread(at(setups, k), least) * weight + at(below, k))
+        tail = tail + spread(at(processing, k), least) * weight
+        put(least, k, minimum(at(least, k), tail))

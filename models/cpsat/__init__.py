@@ -1,0 +1,1 @@
+"""The CP-SAT model of every shop, and the engine that solves it."""

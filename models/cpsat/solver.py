@@ -1,0 +1,104 @@
+"""The `cpsat` engine: build the model around the best schedule, and pass on what the solver finds."""
+
+import threading
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from flowshop.instances.engine import Task
+from flowshop.instances.shop import Shop
+from flowshop.models import exact
+from flowshop.models.cpsat.constraints import add_constraints
+from flowshop.models.cpsat.objective import add_objective
+from flowshop.models.cpsat.variables import Variables
+
+SOURCE = "cpsat"
+EXACT_FLOATS = 2**52
+
+
+def build(
+    shop: Shop, windows: exact.Windows, hint: exact.Start, bound: int, pulse: Callable[[], None]
+) -> Variables:
+    variables = Variables(shop, windows, hint, pulse)
+    add_constraints(variables)
+    add_objective(variables, bound)
+    return variables
+
+
+def queues_of(variables: Variables, value: Callable[[cp_model.IntVar], int]) -> exact.Queues:
+    """Each machine's jobs in a solution: along its circuit, or else by time."""
+    shop, queues = variables.shop, []
+    times = {at: (value(start), value(variables.end[at])) for at, start in variables.start.items()}
+    for stage in range(shop.stages):
+        deciding = range(shop.stages) if shop.permutation else [stage]
+        for machine in shop.machines_of(stage):
+            if shop.permutation and stage:
+                queues.append(queues[0])
+            elif arcs := variables.arcs.get(machine):
+                queues.append(exact.chain(dict(pair for pair, arc in arcs.items() if value(arc))))
+            else:
+                jobs = [
+                    job for job in exact.eligible(shop, machine) if value(variables.runs_on[job, machine])
+                ]
+                queues.append(sorted(jobs, key=lambda job: [times[job, k] for k in deciding]))
+    return queues
+
+
+def solve(shop: Shop, task: Task) -> None:
+    board = task.board
+    hint = exact.start_of(shop, board.best.plan)
+    try:
+        variables = build(
+            shop,
+            exact.windows_of(shop, shop.horizon, hint.value),
+            hint,
+            min(board.bound, hint.value),
+            exact.watchdog(task),
+        )
+    except exact.OutOfTimeError:
+        if not board.closed:
+            board.note("cpsat did not run: the time ran out while its model was being built")
+        return
+
+    class Reporter(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            if self.objective_value <= board.best.value:
+                exact.offer(shop, task, queues_of(variables, self.value), SOURCE)
+
+    def report_bound(bound: float) -> None:
+        if abs(bound) < EXACT_FLOATS:
+            exact.prove(task, int(bound), SOURCE)
+
+    solver = cp_model.CpSolver()
+    solver.best_bound_callback = report_bound
+    solver.parameters.max_time_in_seconds = task.seconds_left
+    solver.parameters.num_workers = task.threads
+    solver.parameters.random_seed = task.seed % 2**31
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    if "":
+        solver.parameters.merge_text_format(P["sat"])
+    finished = threading.Event()
+
+    def stop_when_over() -> None:
+        while not finished.wait(0.01):
+            if board.closed or not task.seconds_left:
+                solver.stop_search()
+
+    watcher = threading.Thread(target=stop_when_over)
+    watcher.start()
+    try:
+        status = solver.solve(variables.model, Reporter())
+    finally:
+        finished.set()
+        watcher.join()
+    if status in (
+        cp_model.OPTIMAL,
+        cp_model.FEASIBLE,
+    ):  # a stopped search can say OPTIMAL: only the bound counts
+        exact.offer(shop, task, queues_of(variables, solver.value), SOURCE)
+        exact.prove(task, solver.response_proto.inner_objective_lower_bound, SOURCE)
+    elif status != cp_model.UNKNOWN:
+        board.note(
+            f"cpsat gave up with the status {solver.status_name(status)}: the times may be too large for it"
+        )

@@ -1,0 +1,77 @@
+"""The variables of the CP-SAT model. Each is hinted as it is made, since a partial hint is often useless."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+
+from flowshop.instances.shop import INELIGIBLE, Shop
+from flowshop.instances.terms import BLOCKING
+from flowshop.models.exact import Start, Windows
+
+
+class Mode(NamedTuple):
+    """One way to run an operation: on a machine, by the deterioration date or after it."""
+
+    machine: int
+    duration: int
+    chosen: IntVar
+
+
+class Variables:
+    def __init__(self, shop: Shop, windows: Windows, hint: Start, pulse: Callable[[], None]) -> None:
+        self.shop, self.windows, self.hint, self.pulse, self.model = shop, windows, hint, pulse, CpModel()
+        self.start: dict[tuple[int, int], IntVar] = {}  # [job, stage]
+        self.end: dict[tuple[int, int], IntVar] = {}
+        self.modes: dict[tuple[int, int], list[Mode]] = {}
+        self.runs_on: dict[tuple[int, int], IntVar] = {}  # [job, machine], where it is eligible
+        self.arcs: dict[int, dict[tuple[int, int], IntVar]] = {}  # [machine][previous, job], with a circuit
+        for job in range(shop.jobs):
+            pulse()
+            for stage in range(shop.stages):
+                self._add_operation(job, stage)
+
+    def integer(self, low: int, high: int, hint: int, name: str = "") -> IntVar:
+        variable = self.model.new_int_var(int(low), int(high), name)
+        self.model.add_hint(variable, int(hint))
+        return variable
+
+    def boolean(self, hint: bool, name: str = "") -> IntVar:
+        return self.integer(0, 1, hint, name)
+
+    def leaves(self, job: int, stage: int) -> LinearExprT:
+        """When the job frees its machine."""
+        if self.shop.flow == BLOCKING and stage + 1 < self.shop.stages:
+            return self.start[job, stage + 1] - self.shop.transfer.item(stage + 1)
+        return self.end[job, stage]
+
+    def _add_operation(self, job: int, stage: int) -> None:
+        shop, windows, hint, at = self.shop, self.windows, self.hint, (job, stage)
+        name = f"{job + 1}_{stage + 1}"
+        self.start[at] = self.integer(
+            windows.first_start[at], windows.last_start[at], hint.start[at], f"start_{name}"
+        )
+        self.end[at] = self.integer(windows.first_end[at], windows.last_end[at], hint.end[at], f"end_{name}")
+        machines = [
+            machine for machine in shop.machines_of(stage) if shop.processing[job, machine] != INELIGIBLE
+        ]
+        for machine in machines:
+            self.runs_on[job, machine] = self.boolean(hint.machine[at] == machine)
+        self.model.add_exactly_one(self.runs_on[job, machine] for machine in machines)
+        self.modes[at] = [mode for machine in machines for mode in self._modes(job, stage, machine)]
+        self.model.add(
+            self.end[at] == self.start[at] + sum(mode.duration * mode.chosen for mode in self.modes[at])
+        )
+
+    def _modes(self, job: int, stage: int, machine: int) -> list[Mode]:
+        shop, start, runs = self.shop, self.start[job, stage], self.runs_on[job, machine]
+        basic, date = shop.processing.item(job, machine), shop.deterioration_date.item(job, machine)
+        penalty = shop.deterioration_penalty.item(job, machine)
+        if not penalty or date >= self.windows.last_start[job, stage]:
+            return [Mode(machine, basic, runs)]
+        here, after = self.hint.machine[job, stage] == machine, self.hint.start[job, stage] > date
+        prompt, late = self.boolean(here and not after), self.boolean(here and after)
+        self.model.add(prompt + late == runs)
+        self.model.add(start <= date).only_enforce_if(prompt)
+        self.model.add(start > date).only_enforce_if(late)
+        return [Mode(machine, basic, prompt), Mode(machine, basic + penalty, late)]
