@@ -35,12 +35,12 @@ def search(shop: Shop, task: Task) -> None:
     best, known = timed.order.copy(), board.best.value
     setups = float(shop.setups.sum()) / (shop.stages * shop.jobs**2)
     step = (float(shop.processing.mean()) + setups) / 10
-    mix = Mix(0.15, 0.4, 0.1)
+    mix = Mix(0.15, 0.45, 0.2)
     scale = step * late_weight(shop, board.best)
     for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // line.processing.size):
         if board.best.value < known and done > 0.5:
             timed.order[1:] = board.best.plan.sequence
-        known, hot, cold = board.best.value, 0.9, 0.07
+        known, hot, cold = board.best.value, 0.6, 0.07
         temperature = scale * hot * (cold / hot) ** done * min(1, 20 * (1 - done))
         value = (
             anneal(line, timed, trials, mix, best, known - line.offset, temperature, steps, state)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.orders import copy, move, sort_by_end
 from flowshop.heuristics.plant import NOBODY, Plant, cost_of, end_of, setup_of
 from flowshop.instances.compiled.chance import below, uniform
 from flowshop.instances.compiled.jit import inline, kernel, routine
@@ -24,7 +24,6 @@ from flowshop.instances.shop import Array, Ints, Shop
 
 THRIFT_UNIT, MOST_THRIFT = 4, 24
 FREE, LAST = 0, 1
-MEAN_SHARE = 0.1
 
 
 class Genes(NamedTuple):
@@ -165,7 +164,7 @@ def _decode_half(plant: Plant, genes: Genes, decoded: Decoded, side: int) -> Non
     for step in range(stages):
         stage = step if side == FRONT else stages - 1 - step
         if step:
-            _sort_by_end(order, row_of(decoded.order, stage), ends, first, stop)
+            sort_by_end(order, row_of(decoded.order, stage), ends, first, stop)
         order, transfer = row_of(decoded.order, stage), at(plant.transfer, stage + side)
         for t in range(first, stop):
             job = at(order, t)
@@ -210,25 +209,12 @@ def _choose(
     return chosen, its_end
 
 
-@inline
-def _sort_by_end(order: Ints, into: Ints, ends: Ints, first: int, stop: int) -> None:
-    """By insertion, since the jobs end nearly in the order in which they came."""
-    for t in range(first, stop):
-        job, end, place = at(order, t), at(ends, t), t
-        while place > first and at(ends, place - 1) > end:
-            put(ends, place, at(ends, place - 1))
-            put(into, place, at(into, place - 1))
-            place -= 1
-        put(ends, place, end)
-        put(into, place, job)
-
-
 @routine
 def _join(plant: Plant, decoded: Decoded, sharpness: float) -> tuple[int, float]:
     """The value, and an energy that is smoother.
 
     A stage's span is the mean of its machines' head + tail, moved toward their maximum by `sharpness`.
-    The energy is the longest span, and a little of the mean one.
+    The energy is the longest span plus the mean one.
     """
     if not plant.makespan:
         return decoded.outcome[FRONT], float(decoded.outcome[FRONT])
@@ -252,7 +238,7 @@ def _join(plant: Plant, decoded: Decoded, sharpness: float) -> tuple[int, float]
             most, summed = max(most, span), summed + span
         smooth = sharpness * most + (1 - sharpness) * summed / (stop - first)
         makespan, longest, total = max(makespan, most), max(longest, smooth), total + smooth
-    return makespan, longest + MEAN_SHARE * total / stages
+    return makespan, longest + total / stages
 
 
 @inline

@@ -20,3 +20,16 @@ def move(order: Ints, source: int, target: int) -> None:
 def copy(source: Array, target: Array) -> None:
     for t in range(len(target)):
         put(target, t, at(source, t))
+
+
+@inline
+def sort_by_end(order: Ints, into: Ints, ends: Ints, first: int, stop: int) -> None:
+    """Sort jobs and their ends [position] together. By insertion, since the jobs end nearly in the order in which they came."""
+    for t in range(first, stop):
+        job, end, place = at(order, t), at(ends, t), t
+        while place > first and at(ends, place - 1) > end:
+            put(ends, place, at(ends, place - 1))
+            put(into, place, at(into, place - 1))
+            place -= 1
+        put(ends, place, end)
+        put(into, place, job)

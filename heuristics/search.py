@@ -12,12 +12,12 @@ def search(shop: Shop, task: Task) -> None:
     if shop.permutation:
         _for_one_order(shop)(shop, task)
         return
-    first, rest = task.split(0.7 if shop.objective == MAKESPAN else 0.3)
+    first, rest = task.split(0.35 if shop.objective == MAKESPAN else 0.1)
     if shop.machines == shop.stages:
         _for_one_order(shop)(replace(shop, permutation=True), first)
     else:
         flexible.search_sequences(shop, first)
-    flexible.search_queues(shop, rest)
+    (flexible.search_lists if flexible.has_lists(shop, task) else flexible.search_queues)(shop, rest)
 
 
 def _for_one_order(shop: Shop) -> Engine:

@@ -63,4 +63,4 @@ def _prover(shop: Shop) -> Prover | None:
             )
     if shop.jobs <= 20 and operations <= 200 and effort.of_cpsat(shop).fits:
         return Prover(strategies.run_cpsat, 1.0 if shop.jobs <= 14 else 0.5, parallel=True)
-    return None
+    return None if makespan else Prover(engine("models.sums:deepen"), 0.3 if shop.jobs < 100 else 0.1)

@@ -11,7 +11,7 @@ from flowshop.instances.timing import evaluate
 
 def first_solution(shop: Shop) -> Solution:
     """Sort the jobs by release and then by Palmer's slope, by due date, or by work over weight."""
-    work = np.maximum.reduceat(shop.processing, shop.first_machine[:-1], axis=1).astype(float)
+    work = shop.least_processing.astype(float)
     if shop.objective == MAKESPAN:
         keys = (work * ((shop.stages - 1) / 2 - np.arange(shop.stages))).sum(axis=1), shop.release
     else:

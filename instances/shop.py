@@ -112,6 +112,12 @@ class Shop:
         return self.processing.item(job, machine) + late * self.deterioration_penalty.item(job, machine)
 
     @cached_property
+    def least_processing(self) -> Ints:
+        """[job, stage]: on the fastest machine that can run the job."""
+        processing = np.where(self.processing == INELIGIBLE, NEVER, self.processing)
+        return np.minimum.reduceat(processing, self.first_machine[:-1], axis=1)
+
+    @cached_property
     def cost_dates(self) -> Ints:
         """Both sums are the total of weight × max(0, end − date), with these dates."""
         return self.due if self.objective == WEIGHTED_TARDINESS else np.zeros(self.jobs, np.int64)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from flowshop.instances.engine import Task
 from flowshop.instances.shop import Floats, Ints
 
 EXACT = 2**50  # floats add integers without error while the sums stay below this
@@ -12,6 +13,19 @@ def assign(cost: Floats) -> tuple[int, Ints]:
     """The least total, and each row's column, for whole costs whose totals stay below `EXACT`."""
     rows, columns = linear_sum_assignment(cost)
     return int(cost[rows, columns].sum()), columns
+
+
+def duals_of(cost: Floats, columns: Ints, task: Task) -> tuple[Floats, Floats]:
+    """Whole prices of rows and columns that never add up to more than their cost, by Bellman and Ford.
+
+    For the best assignment, and with time enough, their total is its cost.
+    """
+    rows = changed = np.arange(len(cost))
+    exchange, leave = cost[:, columns] - cost[rows, columns], np.zeros(len(cost))
+    while len(changed) and not task.over():
+        lower = (exchange[:, changed] + leave[changed]).min(axis=1)
+        changed, leave = np.flatnonzero(lower < leave), np.minimum(leave, lower)
+    return leave, (cost - leave[:, None]).min(axis=0)
 
 
 def coarsening(largest: int, count: int) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.shop import INELIGIBLE, NEVER, Ints, Shop
-from flowshop.instances.terms import MAKESPAN
+from flowshop.instances.terms import MAKESPAN, NO_IDLE
 
 
 class Earliest(NamedTuple):
@@ -24,6 +24,13 @@ def earliest_times(shop: Shop) -> Earliest:
         machines = shop.machines_of(stage)
         starts = np.maximum((arrival + shop.transfer[stage])[:, None], _ready(shop, machines))
         penalty = shop.deterioration_penalty[:, machines] * (starts > shop.deterioration_date[:, machines])
+        if shop.flow == NO_IDLE and stage and not shop.has_setups:
+            opening = (
+                start[:, stage - 1].min()
+                + shop.transfer[stage]
+                + _least_lag(*shop.processing.T[stage - 1 : stage + 1])
+            )
+            starts = starts.clip(opening)
         barred = NEVER * (shop.processing[:, machines] == INELIGIBLE)
         durations = shop.processing[:, machines] + penalty + barred
         start[:, stage], duration[:, stage] = (starts + barred).min(axis=1), durations.min(axis=1)
@@ -38,6 +45,12 @@ def job_bound(shop: Shop, earliest: Earliest) -> int:
     if shop.objective == MAKESPAN:
         return int(ends.max())
     return int(shop.weight @ (ends - shop.cost_dates).clip(0))
+
+
+def _least_lag(upstream: Ints, downstream: Ints) -> int:
+    """How soon after one machine the next can start and never idle. Johnson's (1954) order is the best."""
+    order = np.lexsort((np.where(upstream < downstream, upstream, -downstream), upstream >= downstream))
+    return int(((upstream - downstream)[order].cumsum() + downstream[order]).max())
 
 
 def _ready(shop: Shop, machines: range) -> Ints:

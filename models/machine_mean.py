@@ -9,9 +9,11 @@ The assignment problem bounds the tour, and the weights climb by exponentiated s
 import numpy as np
 
 from flowshop.instances.engine import Task
-from flowshop.instances.shop import NEVER, Floats, Ints, Shop
+from flowshop.instances.shop import Floats, Ints, Shop
+from flowshop.instances.terms import BLOCKING
 from flowshop.models.assignment import assign, coarsening, seconds_to_assign
 from flowshop.models.earliest import Earliest
+from flowshop.models.setups import effective_setups
 
 ROUNDS = 60
 TOTAL_WEIGHT = 2**12  # weights are whole numbers, so that the arithmetic is exact
@@ -22,12 +24,10 @@ def raise_bound(shop: Shop, earliest: Earliest, task: Task) -> None:
     work = earliest.duration.sum(axis=0)
     singles = [work[k] + _ends(first[:, k], earliest.tail[:, k])[0] for k in range(shop.stages)]
     task.board.prove(max(singles), "machine bound")
-    if shop.jobs == 1 or task.over():
+    tours = shop.has_setups or shop.flow == BLOCKING
+    if shop.jobs == 1 or task.over() or (tours and seconds_to_assign(shop.jobs) > task.seconds_left):
         return
-    if shop.has_setups and seconds_to_assign(shop.jobs) > task.seconds_left:
-        task.board.prove(max(singles + _least_setups(shop)), "machine bound")
-        return
-    grain = coarsening(shop.horizon * TOTAL_WEIGHT, 4)
+    grain = coarsening(shop.horizon * TOTAL_WEIGHT, 8)
     relaxation = _Relaxation(shop, first // grain, earliest.tail // grain, grain)
     shares = np.full(shop.stages, 1 / shop.stages)
     for step in range(ROUNDS if shop.stages > 1 else 1):
@@ -44,8 +44,8 @@ def raise_bound(shop: Shop, earliest: Earliest, task: Task) -> None:
 class _Relaxation:
     def __init__(self, shop: Shop, first: Ints, tail: Ints, grain: int) -> None:
         self.first, self.tail = first, tail
-        self.stages = np.flatnonzero(shop.setup_matrix >= 0)  # in the order of their matrices
-        self.setups = shop.setups // grain if grain > 1 else shop.setups
+        self.stages, setups = effective_setups(shop)
+        self.setups = setups // grain if grain > 1 else setups
 
     def spans(self, weights: Floats) -> Ints:
         """Each machine's time outside processing, in the relaxed tour that is best for these weights."""
@@ -70,10 +70,3 @@ def _ends(opening: Ints, closing: Ints) -> tuple[int, int, int]:
     firsts, lasts = np.argsort(opening)[:2].tolist(), np.argsort(closing)[:2].tolist()
     pairs = [(a, b) for a in firsts for b in lasts if a != b or len(opening) == 1]
     return min((int(opening[a] + closing[b]), a, b) for a, b in pairs)
-
-
-def _least_setups(shop: Shop) -> Ints:
-    """[stage]: every job but the first is entered by at least its cheapest setup."""
-    others = ~np.eye(shop.jobs, dtype=bool)
-    least = np.array([shop.setups_of(k).min(axis=0, where=others, initial=NEVER) for k in range(shop.stages)])
-    return np.asarray(least.sum(axis=1) - least.max(axis=1))

@@ -14,6 +14,7 @@ from scipy import sparse
 from flowshop.instances.engine import Task
 from flowshop.instances.shop import Array, Floats, Ints, Shop
 from flowshop.models import exact
+from flowshop.models.assignment import duals_of
 from flowshop.models.highs import Highs, safe_bound, shrink
 from flowshop.models.tours import Salesman, cheapest_cycles, components, salesman_of
 
@@ -91,7 +92,9 @@ class _Prover:
     def __init__(self, salesman: Salesman, task: Task) -> None:
         self.salesman, self.task = salesman, task
         successor = cheapest_cycles(salesman, task)
-        self.cost, self.base = _reduce(salesman.float_costs(), successor, task)
+        cost = salesman.float_costs()
+        leave, enter = duals_of(cost, successor, task)
+        self.cost, self.base = cost - leave[:, None] - enter, sum(map(int, [*leave, *enter]))
         self.tour, self.shortest = successor, math.inf
         self._consider(salesman.patch(successor))
 
@@ -163,18 +166,6 @@ class _Prover:
 
     def _prove(self, length: int) -> None:
         exact.prove(self.task, length + self.base + self.salesman.line.offset, SOURCE)
-
-
-def _reduce(cost: Floats, successor: Ints, task: Task) -> tuple[Floats, int]:
-    """Take the assignment's duals, found by Bellman and Ford, off the costs. Return their sum too."""
-    nodes = np.arange(len(cost))
-    exchange, leave = cost[:, successor] - cost[nodes, successor], np.zeros(len(cost))
-    changed = nodes
-    while len(changed) and not task.over():
-        lower = (exchange[:, changed] + leave[changed]).min(axis=1)
-        changed, leave = np.flatnonzero(lower < leave), np.minimum(leave, lower)
-    enter = (cost - leave[:, None]).min(axis=0)
-    return cost - leave[:, None] - enter, sum(map(int, leave)) + sum(map(int, enter))
 
 
 def _cheapest(cost: Floats, count: int) -> Array:

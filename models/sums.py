@@ -1,0 +1,82 @@
+"""Bounds for weighted tardiness and weighted completion, from the cheapest to the dearest."""
+
+import math
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+
+from flowshop.instances.engine import Task
+from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.timing import time_plan
+from flowshop.models import lagrangian
+from flowshop.models.assignment import assign, coarsening, seconds_to_assign
+from flowshop.models.earliest import Earliest, earliest_times
+from flowshop.models.relaxations import Relaxed, lengths, one_order, one_stage, whole_shop
+
+QUICK_ROUNDS = 500
+
+
+def raise_bound(shop: Shop, earliest: Earliest, task: Task, rounds: int | None = QUICK_ROUNDS) -> None:
+    board, ends = task.board, np.zeros((shop.jobs, shop.stages), np.int64)
+    for slot in time_plan(shop, board.best.plan):
+        ends[slot.job, slot.stage] = slot.end
+    whole = whole_shop(shop, earliest, ends)
+    stages = [one_stage(whole, earliest, stage) for stage in range(shop.stages)]
+    merged = one_order(shop, earliest, ends, task) if shop.permutation and not task.over() else None
+    singles = stages if merged is None else [*stages, merged]
+    alone = shop.weight * (earliest.end[:, -1] - shop.cost_dates).clip(0)
+    bounds = [_by_ratio(single, ends[:, -1] > shop.cost_dates, alone) for single in singles]
+    board.prove(max(bounds), "ratio rule")
+    if shop.permutation and seconds_to_assign(shop.jobs) * 4 < task.seconds_left and not task.over():
+        board.prove(_by_position(shop, earliest, singles), "positions")
+    if task.over():
+        return
+
+    candidates = [merged] * (merged is not None) + [stages[int(np.argmax(bounds[: shop.stages]))]]
+    if shop.stages > 1 and lagrangian.grain_of(whole) <= max(1, earliest.duration.mean() / 3):
+        candidates.insert(0, whole)
+    climbs = [islice(lagrangian.climb(relaxed, task), rounds) for relaxed in candidates if relaxed]
+    for bound in chain.from_iterable(zip_longest(*climbs, fillvalue=0)):
+        board.prove(bound, "lagrangian")
+        if task.over():
+            return
+
+
+def deepen(shop: Shop, task: Task) -> None:
+    """The same from a better schedule, for as long as any relaxation still climbs."""
+    raise_bound(shop, earliest_times(shop), task, rounds=None)
+
+
+def _by_ratio(single: Relaxed, counted: Ints, alone: Ints) -> int:
+    """Smith's ratio rule, and the bound of Eastman, Even and Isaacs (1964) for parallel machines.
+
+    The counted jobs pay for lateness, which is never above tardiness, and the others as if they were alone.
+    """
+    if not counted.any():
+        return 0
+    machines, weight, length = (
+        single.processing.shape[1],
+        single.weight[counted].astype(float),
+        lengths(single)[counted],
+    )
+    order = np.argsort(length / (weight + 1e-300 * (weight == 0)).clip(1e-30))
+    queueing = (weight[order] * length[order].cumsum()).sum() + (machines - 1) / 2 * (weight * length).sum()
+    begin = (single.first_start[:, 0] - single.before.max(axis=1))[counted].min()
+    outside = weight * (begin + single.tail - single.after.max(axis=1) - single.due)[counted]
+    bound = (queueing / machines + outside.sum() - 1e-12 * (queueing + np.abs(outside).sum())) / single.scale
+    return math.ceil(bound - 1e-6) + int(alone[~counted].sum())
+
+
+def _by_position(shop: Shop, earliest: Earliest, singles: list[Relaxed]) -> int:
+    """Assign jobs to positions. On each machine, the shortest jobs at least come before a position."""
+    ends = np.tile(earliest.end[:, -1:], shop.jobs)
+    for single in singles:
+        before = single.before[:, 0]
+        waits = (single.first_start[:, 0] - before).min() + np.append(
+            0, np.sort(lengths(single))[:-1].cumsum()
+        )
+        own = before + single.processing[:, 0] + single.tail
+        np.maximum(ends, -(-(own[:, None] + waits) // single.scale), out=ends)
+    cost = shop.weight[:, None] * (ends - shop.cost_dates[:, None]).clip(0)
+    grain = coarsening(int(cost.max()), shop.jobs)
+    return grain * assign((cost // grain).astype(float))[0]
