@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from flowshop.api import check, solve
     from flowshop.instances.formats import read
     from flowshop.instances.instance import Instance
+    from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.result import Operation, Progress, Result
 
 __version__ = "0.1.0"
@@ -22,10 +23,13 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Model",
     "Operation",
     "Progress",
     "Result",
     "check",
+    "cpsat_model",
+    "pyomo_model",
     "read",
     "solve",
 ]
@@ -35,6 +39,7 @@ _HOMES = {
     "api": ("check", "solve"),
     "instances.formats": ("read",),
     "instances.instance": ("Instance",),
+    "modelling": ("Model", "cpsat_model", "pyomo_model"),
     "result": ("Operation", "Progress", "Result"),
 }
 

@@ -36,7 +36,7 @@ def search(shop: Shop, task: Task) -> None:
     setups = float(shop.setups.sum()) / (shop.stages * shop.jobs**2)
     step = (float(shop.processing.mean()) + setups) / 10
     mix = Mix(0.15, 0.45, 0.2)
-    scale = step * late_weight(shop, board.best)
+    scale = step * late_weight(shop, board.best) * (4 if line.no_idle else 1)  # there a move shifts all jobs
     for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // line.processing.size):
         if board.best.value < known and done > 0.5:
             timed.order[1:] = board.best.plan.sequence

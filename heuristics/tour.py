@@ -50,21 +50,21 @@ def search(shop: Shop, task: Task) -> None:
     chart = board.shared("map", lambda: map_of(line.setups.reshape(shop.jobs + 1, -1)))
     rows = np.arange(shop.jobs + 1)[:, None]
     promise = chart.cost[rows, chart.neighbours] - chart.enter[chart.neighbours]
-    hot, tour = 0.3 * float(np.ptp(promise, axis=1).mean()), None
+    hot, tour = 0.1 * float(np.ptp(promise, axis=1).mean()), None
     for kicks, done in task.slices(fixed=1000):
         best = board.best
         if tour is None or best.value < tour.state[BEST] + line.offset:
             tour = new_tour(best.plan.sequence, best.value - line.offset, state)
-        iterate(chart, tour, kicks, hot * 0.1**done, 3)
+        iterate(chart, tour, kicks, hot * 0.1**done)
         if (value := int(tour.state[BEST]) + line.offset) < board.best.value:
             sequence = np.roll(tour.best, -tour.best.argmax())[1:]
             board.offer(Solution(value, Plan.of_sequence(shop, sequence)), "search")
 
 
 def map_of(cost: Array) -> Map:
-    """The prices are soft duals, found twice: the first round takes the coarse pattern out of the costs."""
+    """The prices are soft duals, found in rounds: each takes the coarse pattern out of the costs."""
     reduced, enter = cost.astype(np.float32), np.zeros(len(cost))
-    for softness in (1.0, 0.2, 0.05):
+    for softness in 1.0, 0.2, 0.05:
         columns, rows = soft_duals(reduced, softness, rounds=max(2, min(30, 40_000_000 // cost.size)))
         reduced += (-rows[:, None] - columns).astype(np.float32)
         enter += columns
@@ -93,12 +93,12 @@ def new_tour(sequence: Ints, length: int, state: Array) -> Tour:
 
 
 @kernel
-def iterate(chart: Map, tour: Tour, kicks: int, temperature: float, chain: int) -> None:
+def iterate(chart: Map, tour: Tour, kicks: int, temperature: float) -> None:
     for _ in range(kicks):
         length = tour.state[CURRENT]
         if not tour.state[WAITING]:
             node = below(tour.chance, len(tour.nodes))
-            for _ in range(2 + below(tour.chance, chain)):
+            for _ in range(2 + below(tour.chance, 2)):
                 node = _kick(chart, tour, node)
         while tour.state[WAITING]:
             tour.state[WAITING] -= 1

@@ -3,64 +3,64 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from flowshop.hybrid import strategies
 from flowshop.hybrid.runner import engine, together
+from flowshop.hybrid.strategies import run_branch, run_cpsat, run_search, search, warm_up
 from flowshop.instances.engine import Engine, Task
 from flowshop.instances.shop import Shop
 from flowshop.instances.terms import BUFFERED, MAKESPAN, NO_IDLE, NO_WAIT
 from flowshop.models import effort, reach
 
-SMALL_JOBS = 30  # up to here the warm-up's schedule is about as good as any, so proving comes first
-
 
 class Prover(NamedTuple):
+    """The shares are of the time that is left, after which its threads join the search."""
+
     run: Engine
-    share: float  # of the time left, after which its threads join the search
+    beside: float  # while the search has the other threads
+    alone: float  # while it has them all
     parallel: bool = False
 
 
 def auto(shop: Shop, task: Task) -> None:
-    prover = _prover(shop)
-    if task.iterations or not prover:
-        strategies.search(shop, task)
+    prover = None if task.iterations else _prover(shop)
+    if not prover:
+        search(shop, task)
         return
-    strategies.warm_up(shop, task)
+    warm_up(shop, task)
     if task.over():
         return
+    alone = task.threads == 1 or prover.parallel
 
     def prove_then_search(shop: Shop, task: Task) -> None:
-        prover.run(shop, task.part(prover.share))
+        prover.run(shop, task.part(prover.alone if alone else prover.beside))
         if not task.over():
-            strategies.run_search(shop, task)
+            run_search(shop, task)
 
-    if task.threads == 1 or prover.parallel:
-        prover = prover._replace(share=prover.share * (0.9 if shop.jobs <= SMALL_JOBS else 0.5))
+    if alone:
         prove_then_search(shop, task)
     else:
         proving, searching = (
             replace(task, threads=1, worker=task.threads - 1),
             replace(task, threads=task.threads - 1),
         )
-        together(shop, [(prove_then_search, proving), (strategies.run_search, searching)])
+        together(shop, [(prove_then_search, proving), (run_search, searching)])
 
 
 def _prover(shop: Shop) -> Prover | None:
-    """The engine with a chance to prove this shop or to lift its bound, if there is one."""
-    makespan, operations = shop.objective == MAKESPAN, shop.jobs * shop.stages
-    if shop.permutation and shop.flow != NO_IDLE:
-        if (
-            shop.flow == NO_WAIT
-            and makespan
-            and not (shop.jobs <= 20 and (shop.release.any() or shop.jobs <= 12))
-        ):
-            return Prover(engine("models.subtours:prove_tour"), 1.0) if shop.jobs <= 3000 else None
-        if reach.by_subsets(shop):
-            return Prover(strategies.run_branch, 1.0)
-        if reach.by_two_ends(shop) and not shop.has_setups and shop.flow == BUFFERED:
-            hopeful = shop.stages <= 10 or shop.jobs <= SMALL_JOBS
-            return Prover(
-                strategies.run_branch, 1.0 if hopeful and shop.jobs < 100 else 0.4 if hopeful else 0.1
-            )
-    if shop.jobs <= 20 and operations <= 200 and effort.of_cpsat(shop).fits:
-        return Prover(strategies.run_cpsat, 1.0 if shop.jobs <= 14 else 0.5, parallel=True)
-    return None if makespan else Prover(engine("models.sums:deepen"), 0.3 if shop.jobs < 100 else 0.1)
+    """The engine that may prove this shop or lift its bound. The likelier a proof, the more time it gets."""
+    jobs, makespan = shop.jobs, shop.objective == MAKESPAN
+    if shop.flow == NO_WAIT and makespan and jobs > (20 if shop.release.any() else 12):
+        return Prover(engine("models.subtours:prove_tour"), 1, 0.8) if jobs <= 3000 else None
+    if shop.flow == NO_IDLE:
+        if jobs <= 16:
+            return Prover(run_branch, 1, 0.9)
+    elif shop.permutation and reach.by_subsets(shop):
+        return Prover(run_branch, 1, 0.9)
+    elif shop.permutation and reach.by_two_ends(shop) and not shop.has_setups and shop.flow == BUFFERED:
+        if jobs <= 30:
+            return Prover(run_branch, 1, 0.9)
+        return Prover(run_branch, 0.7, 0.3) if shop.stages <= 10 else Prover(run_branch, 0.1, 0.05)
+    if jobs <= 20 and jobs * shop.stages <= 200 and effort.of_cpsat(shop).fits:
+        return Prover(run_cpsat, 0, 0.9 if jobs <= 12 else 0.3, parallel=True)
+    if not makespan:
+        return Prover(engine("models.sums:deepen"), *((0.5, 0.2) if jobs < 100 else (0.1, 0.03)))
+    return None

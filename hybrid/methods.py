@@ -6,7 +6,7 @@ Nothing heavy is imported here, so that `--help` stays quick.
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from flowshop.instances.terms import NO_IDLE, InputError, choose
+from flowshop.instances.terms import InputError, choose
 
 if TYPE_CHECKING:
     from flowshop.instances.shop import Shop
@@ -27,8 +27,8 @@ METHODS = {
     "branch": Method(
         "hybrid.strategies:branch",
         "our branch and bound, for small permutation shops",
-        "a permutation shop whose flow is not no-idle",
-        lambda shop: shop.permutation and shop.flow != NO_IDLE,
+        "a permutation shop",
+        lambda shop: shop.permutation,
     ),
 }
 

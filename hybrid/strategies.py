@@ -5,11 +5,12 @@ from dataclasses import replace
 from flowshop.hybrid.runner import engine, on_all_threads
 from flowshop.instances.engine import Engine, Task
 from flowshop.instances.shop import Shop
+from flowshop.instances.terms import MAKESPAN, NO_WAIT
 from flowshop.models import effort
 
 QUICK_SHARE, QUICK_SECONDS = 0.1, 2.0
-WARM_SHARE = 0.1
-WARM_SECONDS = 4e-4  # for each job and stage
+WARM_SHARE, WARM_SECONDS = 0.05, 1.0
+WARM_SECONDS_EACH = 4e-4  # for each job and stage
 
 run_search = on_all_threads(engine("heuristics.search:search"))
 run_branch = engine("models.branch:branch")
@@ -18,14 +19,23 @@ _quick_bound = engine("models.quick:quick_bound")
 
 def quick_bound(shop: Shop, task: Task) -> None:
     """It ends by itself after a fixed amount of work, which a run by iterations always waits for."""
-    _quick_bound(shop, task.part(QUICK_SHARE, QUICK_SECONDS))
+    if shop.objective != MAKESPAN and not task.iterations:  # these bounds take their bearings from a schedule
+        _short_search(shop, task.part(0.4))
+    tour = shop.flow == NO_WAIT and shop.objective == MAKESPAN  # there it also gives the best start
+    _quick_bound(shop, task.part(QUICK_SHARE * (4 if tour else 1), QUICK_SECONDS))
 
 
 def warm_up(shop: Shop, task: Task) -> None:
     """The quick bound and a short search, for an exact engine to start from."""
     quick_bound(shop, task)
+    _short_search(shop, task)
+
+
+def _short_search(shop: Shop, task: Task) -> None:
     if not task.over():
-        run_search(shop, task.part(WARM_SHARE, WARM_SECONDS * shop.jobs * shop.stages))
+        run_search(
+            shop, task.part(WARM_SHARE, min(WARM_SECONDS, WARM_SECONDS_EACH * shop.jobs * shop.stages))
+        )
 
 
 def search(shop: Shop, task: Task) -> None:

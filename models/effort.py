@@ -9,14 +9,18 @@ from flowshop.instances.terms import NO_WAIT
 
 class Effort(NamedTuple):
     seconds: float  # to build, on a quick machine
-    fits: bool  # in about 2.5 GB, once the solver has made its copies
+    memory: float  # as a share of about 2.5 GB, once the solver has made its copies
+
+    @property
+    def fits(self) -> bool:
+        return self.memory <= 1
 
 
 def of_cpsat(shop: Shop) -> Effort:
     ordered = shop.permutation or shop.has_setups or shop.initial_setups.any()
-    machines = 2 if shop.flow == NO_WAIT else shop.machines
+    machines = 2 if shop.flow == NO_WAIT else shop.machines * (1 + (shop.permutation and shop.has_setups))
     constraints = shop.jobs * (shop.jobs * machines * bool(ordered) + 4 * shop.machines)
-    return Effort(constraints * 8e-6, constraints <= 250_000)
+    return Effort(constraints * 8e-6, constraints / 250_000)
 
 
 def of_milp(shop: Shop) -> Effort:
@@ -25,7 +29,7 @@ def of_milp(shop: Shop) -> Effort:
         terms += shop.jobs**3 * (shop.stages + 8) * shop.has_setups
     else:
         terms = shop.jobs**2 * (10 * shop.machines + 10 * shop.stages)
-    return Effort(terms * 1e-6, terms <= 4_000_000)
+    return Effort(terms * 1e-6, terms / 4_000_000)
 
 
 def affordable(effort: Effort, shop: Shop, task: Task, method: str) -> bool:

@@ -13,7 +13,7 @@ TOTAL_WEIGHT = 2**10
 
 def raise_bound(shop: Shop, earliest: Earliest, task: Task) -> None:
     """A job's least setup counts as load, and may lie before its head."""
-    before, unequal = least_setups(shop), []
+    before, bounds, unequal = least_setups(shop), [], []
     for stage in range(shop.stages):
         own = shop.machines_of(stage)
         loads = np.where(
@@ -21,9 +21,10 @@ def raise_bound(shop: Shop, earliest: Earliest, task: Task) -> None:
         )
         heads, tails = earliest.start[:, stage] - before[:, own].max(axis=1), earliest.tail[:, stage]
         for near, far in (heads, tails), (tails, heads):
-            task.board.prove(_shared_load(near, loads.min(axis=1), far, len(own)), "stage load")
+            bounds.append(_shared_load(near, loads.min(axis=1), far, len(own)))
         if (loads != loads[:, :1]).any():
             unequal.append((loads, int(heads.min() + tails.min())))
+    task.board.prove(max(bounds), "stage load")
     for loads, outside in unequal:
         task.board.prove(outside + _unequal_load(loads, task), "stage load")
 

@@ -9,7 +9,7 @@ from flowshop.api import Run
 from flowshop.cli import terminal
 from flowshop.hybrid.solve import Settings, usable_cores
 from flowshop.instances.clock import Clock
-from flowshop.instances.formats import files, json_format, locate
+from flowshop.instances.formats import files, json_format, locate, read
 from flowshop.instances.instance import in_ticks
 from flowshop.instances.terms import InfeasibleError, InputError
 
@@ -38,6 +38,22 @@ def check(options: Namespace, clock: Clock) -> bool:
             terminal.show(f"infeasible: {error}")
         return False
     _finish(options, result)
+    return True
+
+
+def convert(options: Namespace, clock: Clock) -> bool:
+    from flowshop import modelling
+
+    suffix = results.require_suffix(options.out, (".json", *modelling.SUFFIXES), "a shop")
+    require_output(options.out, locate(options.instance)[0])
+    instance = read(options.instance).replace(objective=options.objective, flow=options.flow)
+    for notice in instance.notices:
+        terminal.say(f"note: {notice}")
+    if suffix in modelling.SUFFIXES:
+        modelling.write_milp(instance, options.out)
+    else:
+        instance.write(options.out)
+    terminal.show(terminal.understood(instance.name, in_ticks(instance)), f"wrote {options.out}")
     return True
 
 
@@ -75,4 +91,4 @@ def require_output(path: str, *inputs: str | Path | None) -> None:
             raise InputError(f"{path}: this file is an input, and is not overwritten")
 
 
-COMMANDS: dict[str, Callable[[Namespace, Clock], bool]] = {"solve": solve, "check": check}
+COMMANDS: dict[str, Callable[[Namespace, Clock], bool]] = {"solve": solve, "check": check, "convert": convert}

@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flowshop {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in _add_solve, _add_check:
+    for add in _add_solve, _add_check, _add_convert:
         add(commands)
     return parser
 
@@ -67,6 +67,15 @@ def _add_check(commands: Any) -> None:
     source.add_argument("--result", metavar="FILE", help="a result file")
     _add_effort(parser, 1, "seconds to spend on the bound")
     _add_output(parser)
+
+
+def _add_convert(commands: Any) -> None:
+    examples = _examples(
+        "convert ta001 ta001.json", "convert shop.json model.lp --objective weighted-completion"
+    )
+    parser = _command(commands, "convert", "write a shop in another format, or as a MILP", examples)
+    _add_shop(parser)
+    parser.add_argument("out", metavar="OUT", help=".json; .lp or .mps for the MILP")
 
 
 def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.ArgumentParser:

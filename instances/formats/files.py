@@ -95,7 +95,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch file with the same suffix, which takes the place of `path` if all goes well."""
     require_writable(path)
     target = Path(path).resolve()
-    scratch = _beside(target).with_suffix(Path(path).suffix)
+    scratch = _beside(target).with_suffix(Path(path).suffix.lower())
     with naming(path):
         try:
             yield scratch

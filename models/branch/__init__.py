@@ -9,7 +9,9 @@ from typing import Protocol
 
 from flowshop.instances.engine import Task
 from flowshop.instances.shop import Shop
+from flowshop.instances.terms import NO_IDLE
 from flowshop.models import reach
+from flowshop.models.branch.prefixes import PrefixTree
 from flowshop.models.branch.subsets import SubsetTree
 from flowshop.models.branch.two_ends import TwoEndedTree
 
@@ -28,7 +30,9 @@ class Tree(Protocol):
 def branch(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    if reach.by_subsets(shop):
+    if shop.flow == NO_IDLE:
+        _raise_targets(PrefixTree(shop, task), task)
+    elif reach.by_subsets(shop):
         _raise_targets(SubsetTree(shop, task), task)
     elif reach.by_two_ends(shop):
         _raise_targets(TwoEndedTree(shop, task), task)

@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 from ortools.sat.python.cp_model import IntervalVar
 
+from flowshop.instances.shop import NEVER, Ints
 from flowshop.instances.terms import BLOCKING, NO_IDLE, NO_WAIT
 from flowshop.models.cpsat.variables import Variables
 from flowshop.models.exact import DEPOT, eligible, needs_neighbours
@@ -21,9 +22,10 @@ def add_constraints(variables: Variables) -> None:
     if not shop.permutation:
         for own in with_setups:
             _add_circuit(variables, [own])
-    elif with_setups or shop.flow == NO_WAIT or False:
+        return
+    if with_setups or shop.flow == NO_WAIT:
         _add_circuit(variables, machines)
-    else:
+    if shop.flow != NO_WAIT:
         _add_pairs(variables)
 
 
@@ -125,18 +127,32 @@ def no_wait_gap(variables: Variables, previous: int, job: int) -> int:
 
 
 def _add_pairs(variables: Variables) -> None:
-    """One order for all machines without setups: a literal for each two jobs."""
+    """One order for all machines, as a literal for each two jobs. It prunes far sooner than a circuit, so
+    it stands beside one too."""
     shop, model, hint = variables.shop, variables.model, variables.hint
-    position = np.argsort(hint.queues[0])
-    for a, b in combinations(range(shop.jobs), 2):
+    position, arcs = np.argsort(hint.queues[0]), variables.arcs.get(0)
+    gaps = [_least_gaps(shop.setups_of(k), shop.processing[:, k]) for k in range(shop.stages * bool(arcs))]
+    for pair in combinations(range(shop.jobs), 2):
         variables.pulse()
-        first = variables.boolean(position[a] < position[b])
-        for stage in range(shop.stages):
-            model.add(variables.start[b, stage] >= variables.leaves(a, stage)).only_enforce_if(first)
-            model.add(variables.start[a, stage] >= variables.leaves(b, stage)).only_enforce_if(~first)
-    for stage in range(shop.stages * (shop.flow == NO_IDLE)):  # all the work lies in a span of its own length
+        first = variables.boolean(position[pair[0]] < position[pair[1]])
+        for (a, b), literal in (pair, first), (pair[::-1], ~first):
+            if arcs:
+                model.add_implication(arcs[a, b], literal)
+            for k in range(shop.stages):
+                gap = gaps[k].item(a, b) if arcs else 0
+                model.add(variables.start[b, k] >= variables.leaves(a, k) + gap).only_enforce_if(literal)
+    for stage in range(
+        shop.stages * (shop.flow == NO_IDLE and not arcs)
+    ):  # all the work lies in a span of its own length
         work, latest = int(shop.processing[:, stage].sum()), variables.windows.last_end[:, stage].max()
         begin = variables.integer(0, latest, hint.start[:, stage].min())
         for job in range(shop.jobs):
             model.add(variables.start[job, stage] >= begin)
             model.add(variables.end[job, stage] <= begin + work)
+
+
+def _least_gaps(setups: Ints, processing: Ints) -> Ints:
+    """[a, b]: the least time from one job to any later one: its setup, or at least one job between."""
+    detour = setups + processing + np.diag(np.full(len(setups), NEVER))
+    into = (setups + np.diag(np.full(len(setups), NEVER))).min(axis=0)
+    return np.minimum(setups, detour.min(axis=1)[:, None] + into)

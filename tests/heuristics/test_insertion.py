@@ -25,6 +25,9 @@ KINDS = [
     ("buffered", ("initial_setups", "release"), 16),
     ("blocking", ALL_TIMES, 16),
     ("blocking", ALL_TIMES, 64),
+    ("no-idle", ALL_TIMES, 32),
+    ("no-idle", (), 16),
+    ("no-wait", ALL_TIMES, 16),
 ]
 
 
@@ -70,7 +73,7 @@ def test_a_walk_keeps_true_values(flow, features, bits, jobs):
     assert walk.values[BEST] == makespan(shop, walk.best[:-2]) <= first - (jobs > 2)
 
 
-@pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
+@pytest.mark.parametrize(("flow", "features", "bits"), [kind for kind in KINDS if kind[0] != "no-idle"])
 def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
     shop, line, blocks = lay_out(flow, features, bits, 65)
     order = beam_search(line, blocks, new_task(shop), Style(2, 0.5), 50)

@@ -1,17 +1,24 @@
 """One suite for every exact engine, each alone from a poor start, against brute force."""
 
 import random
+from fractions import Fraction
 
 import pytest
+from ortools.sat.python import cp_model
 
 from flowshop.hybrid.methods import METHODS
 from flowshop.instances.decoding import decode
 from flowshop.instances.timing import evaluate
+from flowshop.models import exact
 from flowshop.models.branch import branch
+from flowshop.models.cpsat.solver import build as build_cpsat
 from flowshop.models.cpsat.solver import solve as cpsat
+from flowshop.models.highs import safe_bound
+from flowshop.models.milp.solver import build as build_milp
+from flowshop.models.milp.solver import load
 from flowshop.models.milp.solver import solve as milp
 from tests import brute_force
-from tests.shops import new_task, ticks, tiny_shop
+from tests.shops import new_task, random_shop, ticks, tiny_shop
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
@@ -42,3 +49,36 @@ def test_times_near_a_billion(seed):
     assert run_from_a_poor_start("cpsat", keywords) == (optimum, optimum, [])
     bound, value, _ = run_from_a_poor_start("milp", keywords)
     assert 0.999 * optimum - 10**5 <= bound <= optimum <= value
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_variable_has_a_start_that_fits(seed):
+    shop = ticks(tiny_shop(seed))
+    task = new_task(shop)
+    hint = exact.start_of(shop, task.board.best.plan)
+    windows = exact.windows_of(shop, shop.horizon, hint.value)
+
+    model, solver = build_cpsat(shop, windows, hint, 0, lambda: None).model, cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+    assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, hint.value)
+
+    highs, _ = load(build_milp(shop, windows, hint, Fraction(1), Fraction(1), lambda: None).model, task)
+    highs.set(presolve="off", mip_max_nodes=0)  # no search: any solution that HiGHS has is the start
+    highs.run()
+    assert highs.solver.getInfo().objective_function_value == pytest.approx(hint.value)
+
+
+@pytest.mark.parametrize("name", ["cpsat", "milp"])
+def test_a_model_that_cannot_be_built_in_time_says_so(name):
+    shop = ticks(random_shop(0, 30, 5, features=["setups"]))
+    task = new_task(shop, 0)
+    ENGINES[name](shop, task)
+    assert task.board.notes == [f"{name} did not run: the time ran out while its model was being built"]
+
+
+@pytest.mark.parametrize(
+    ("bound", "largest", "safe"), [(99.2, 100, 100), (100.00001, 100, 100), (1e9, 1e9, 10**9 - 100)]
+)
+def test_float_bounds_round_down_by_their_tolerance(bound, largest, safe):
+    assert safe_bound(bound, largest) == safe

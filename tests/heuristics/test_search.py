@@ -1,0 +1,48 @@
+import pytest
+
+import flowshop
+from flowshop import Instance
+from tests import brute_force
+from tests.shops import ALL_TIMES, random_shop, tiny_shop
+
+
+def search(shop, iterations, **options):
+    return flowshop.solve(
+        shop, **{"method": "search", "threads": 1, "time_limit": 600} | options, iterations=iterations
+    )
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_finds_the_optimum_of_tiny_shops(seed):
+    keywords = tiny_shop(seed)
+    result = search(Instance(**keywords), 5000)
+    assert result.bound <= result.value == brute_force.optimum(keywords)
+
+
+@pytest.mark.parametrize(
+    ("machines", "features", "rules"),
+    [
+        (None, ALL_TIMES, {"objective": "weighted-tardiness"}),
+        (None, ("setups",), {"flow": "no-wait"}),
+        (None, ALL_TIMES, {"permutation": False}),
+        ([2, 3, 1], (*ALL_TIMES, "deterioration"), {"objective": "weighted-completion"}),
+    ],
+)
+def test_repeats_on_one_thread_and_shares_on_two(machines, features, rules):
+    shop = Instance(**random_shop(0, 45, 3, 99, machines, features, **rules))
+    first, again, shared = search(shop, 2000), search(shop, 2000), search(shop, 2000, threads=2)
+    assert first.operations == again.operations
+    assert max(first.value, shared.value) < first.history[0].value
+    assert (first.iterations, shared.iterations) == (2000, 4000)
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3, 4, 40])
+@pytest.mark.parametrize("top", [2, 10**10])
+def test_tours_of_any_size_and_width(jobs, top):
+    shop = Instance(**random_shop(jobs, jobs, 3, top, features=("setups", "initial_setups"), flow="no-wait"))
+    assert search(shop, 20_000).gap < (0.03 if jobs == 40 else 0.3)
+
+
+@pytest.mark.parametrize(("flow", "best"), [("no-wait", 1486), ("blocking", 1374), ("no-idle", 1380)])
+def test_ta001_under_the_other_flows(flow, best):
+    assert search("ta001", 30_000, flow=flow).value == best

@@ -1,0 +1,68 @@
+import subprocess
+import sys
+
+import pytest
+
+import flowshop
+from flowshop import Instance
+from tests import brute_force
+from tests.shops import random_shop, tiny_shop
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_proves_tiny_shops(seed):
+    keywords = tiny_shop(seed)
+    result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
+    assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
+
+
+@pytest.mark.parametrize("method", ["auto", "cpsat", "milp"])
+def test_the_worked_example_of_xuan_et_al(benchmarks, method):
+    result = flowshop.solve(benchmarks / "xuan-example.json", method=method, time_limit=600)
+    assert (result.value, result.bound) == (1236, 1236)
+
+
+def test_check_gives_the_true_gap():
+    result = flowshop.check("ta001", sequence=range(1, 21), time_limit=600)
+    assert (result.value, result.bound, result.status) == (1448, 1278, "feasible")
+
+
+@pytest.mark.parametrize("method", ["cpsat", "milp"])
+def test_a_shop_too_large_for_a_model_gets_the_start_and_a_reason(method):
+    shop = Instance(**random_shop(0, 200, 10, features=["setups"]))
+    result = flowshop.solve(shop, method=method, iterations=5, time_limit=600)
+    assert 0 < result.gap < 0.4
+    assert result.notes[0].startswith(
+        f"{method} did not run: its model of 200 jobs on 10 machines is too large"
+    )
+
+
+def test_a_method_that_does_not_apply_names_those_that_do():
+    with pytest.raises(
+        flowshop.InputError, match=r"branch needs a permutation shop.*auto, search, cpsat, milp"
+    ):
+        flowshop.solve(Instance([[1]], machines=[2]), method="branch")
+
+
+def run_python(script):
+    return subprocess.check_output([sys.executable, "-c", script], text=True).strip()
+
+
+def test_a_small_permutation_shop_imports_no_solver():
+    script = """if True:
+        import sys, flowshop
+        result = flowshop.solve(flowshop.Instance(flowshop.read("ta021").processing[:8]), time_limit=600)
+        print(result.status, {"ortools", "pyomo", "highspy"} & set(sys.modules))
+    """
+    assert run_python(script) == "optimal set()"
+
+
+@pytest.mark.parametrize("methods", [("cpsat", "milp"), ("milp", "cpsat")])
+def test_the_solvers_import_in_either_order_and_print_nothing(methods):
+    script = f"""if True:
+        import flowshop
+        shop = flowshop.Instance([row[:4] for row in flowshop.read("ta021").processing[:6]], flow="blocking")
+        results = [flowshop.solve(shop, method=method, time_limit=600) for method in {methods}]
+        print(*(result.history[-1].source for result in results))
+    """
+    assert run_python(script) == " ".join(methods)
