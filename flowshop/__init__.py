@@ -14,6 +14,7 @@ from flowshop.instances.terms import InfeasibleError, InputError
 if TYPE_CHECKING:
     from flowshop.api import check, solve
     from flowshop.instances.formats import read
+    from flowshop.instances.generators import generate
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.result import Operation, Progress, Result
@@ -29,6 +30,7 @@ __all__ = [
     "Result",
     "check",
     "cpsat_model",
+    "generate",
     "pyomo_model",
     "read",
     "solve",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "api": ("check", "solve"),
     "instances.formats": ("read",),
+    "instances.generators": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
     "result": ("Operation", "Progress", "Result"),

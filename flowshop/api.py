@@ -34,15 +34,19 @@ def solve(
     iterations: int | None = None,
     gap: float = 0.0,
     start: Any = None,
+    params: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Schedule a shop, and bound how far the schedule can be from the optimum.
 
     The run ends at `time_limit` seconds, at a relative `gap`, after `iterations` of a heuristic on each
-    thread, or at Ctrl-C. `start` is a result, a result file or a sequence to improve on. `on_progress`
-    is called on this thread whenever the value or the bound improves.
+    thread, or at Ctrl-C. `start` is a result, a result file or a sequence to improve on. `params`
+    sets a published algorithm's parameters by name. `on_progress` is called
+    on this thread whenever the value or the bound improves.
     """
-    settings = hybrid.Settings(method, time_limit, _threads(threads), seed, iterations, gap)
+    settings = hybrid.Settings(
+        method, time_limit, _threads(threads), seed, iterations, gap, {} if params is None else params
+    )
     run = Run(instance, objective, flow, on_progress)
     return run.solve(settings, start)
 
@@ -168,6 +172,7 @@ class Run:
             startup_seconds=round(self.clock.startup_seconds, 6),
             seed=int(settings.seed),
             threads=int(settings.threads),
+            params=outcome.params,
             iterations=outcome.iterations,
             interrupted=outcome.interrupted,
             notes=[*self.notes, *outcome.notes],

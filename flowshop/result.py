@@ -52,6 +52,7 @@ class Result:
     startup_seconds: float = field(repr=False)
     seed: int = field(repr=False)
     threads: int = field(repr=False)
+    params: dict[str, Any] = field(repr=False)  # all those of a published algorithm
     iterations: int = field(repr=False)  # of the heuristics, over all threads
     interrupted: bool = field(repr=False)
     notes: list[str] = field(repr=False)

@@ -164,7 +164,7 @@ def _decode_half(plant: Plant, genes: Genes, decoded: Decoded, side: int) -> Non
     for step in range(stages):
         stage = step if side == FRONT else stages - 1 - step
         if step:
-            sort_by_end(order, row_of(decoded.order, stage), ends, first, stop)
+            sort_by_end(order, row_of(decoded.order, stage), ends, first, stop, False)
         order, transfer = row_of(decoded.order, stage), at(plant.transfer, stage + side)
         for t in range(first, stop):
             job = at(order, t)

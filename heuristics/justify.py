@@ -76,7 +76,7 @@ def schedule(plant: Plant, lists: Lists, orders: Ints, side: int) -> tuple[int, 
             put(ready, job, end)
             put(ends, t, end)
             put(row_of(lists.machine, stage), job, chosen)
-        sort_by_end(order, order, ends, 0, jobs)
+        sort_by_end(order, order, ends, 0, jobs, False)
     makespan = 0
     for job in range(jobs):
         makespan = max(makespan, at(ready, job) + at(plant.release, job) * (side == BACK))

@@ -6,7 +6,7 @@ Nothing heavy is imported here, so that `--help` stays quick.
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from flowshop.instances.terms import InputError, choose
+from flowshop.instances.terms import MAKESPAN, NO_WAIT, InputError, choose
 
 if TYPE_CHECKING:
     from flowshop.instances.shop import Shop
@@ -17,6 +17,14 @@ class Method(NamedTuple):
     summary: str
     needs: str = ""
     takes: "Callable[[Shop], bool]" = lambda shop: True
+
+    @property
+    def published(self) -> bool:
+        return self.engine.startswith("heuristics.published")
+
+
+def _paper(name: str, summary: str) -> Method:
+    return Method(f"heuristics.published.{name}:solve", summary)
 
 
 METHODS = {
@@ -30,6 +38,18 @@ METHODS = {
         "a permutation shop",
         lambda shop: shop.permutation,
     ),
+    "hls": _paper("hls", "Wang, Li and Ma (2017): hybrid local search"),
+    "hcbbo": _paper("hcbbo", "Wang and Li (2017): chaotic biogeography-based optimisation"),
+    "hbv": _paper("hbv", "Zhao et al. (2019): biogeography with variable neighbourhoods")._replace(
+        needs="a no-wait shop with makespan and no releases",
+        takes=lambda shop: shop.flow == NO_WAIT and shop.objective == MAKESPAN and not shop.release.any(),
+    ),
+    "idabc": _paper("idabc", "Xuan et al. (2019): discrete artificial bee colony"),
+    "neh": _paper("neh", "Nawaz, Enscore and Ham (1983): one pass of insertions"),
+    "ig": _paper("ig", "Ruiz and Stuetzle (2007): iterated greedy with local search"),
+    "ga": _paper("ga", "the genetic rival in Xuan et al."),
+    "vns": _paper("vns", "the neighbourhood-search rival in Xuan et al."),
+    "greedy": _paper("greedy", "the greedy rival in Xuan et al."),
 }
 
 

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import cast
+from types import ModuleType
 
 from flowshop.instances.clock import startup
 from flowshop.instances.engine import Engine, Task
@@ -19,12 +19,14 @@ def engine(path: str) -> Engine:
     """The engine `layer.module:function`. Its module is imported when it first runs, off the clock."""
 
     def run(shop: Shop, task: Task) -> None:
-        module, _, name = path.partition(":")
-        with startup:
-            loaded = cast(Engine, getattr(importlib.import_module(f"flowshop.{module}"), name))
-        loaded(shop, task)
+        getattr(home_of(path), path.partition(":")[2])(shop, task)
 
     return run
+
+
+def home_of(path: str) -> ModuleType:
+    with startup:
+        return importlib.import_module(f"flowshop.{path.partition(':')[0]}")
 
 
 def together(shop: Shop, jobs: Sequence[tuple[Engine, Task]]) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from flowshop.hybrid.runner import engine, on_all_threads
-from flowshop.instances.engine import Engine, Task
+from flowshop.instances.engine import Board, Engine, Task
 from flowshop.instances.shop import Shop
 from flowshop.instances.terms import MAKESPAN, NO_WAIT
 from flowshop.models import effort
@@ -58,6 +58,30 @@ def _warm_started(exact: Engine) -> Engine:
     def run(shop: Shop, task: Task) -> None:
         warm_up(shop, task)
         exact(shop, replace(task, iterations=None))
+
+    return run
+
+
+def published(algorithm: Engine) -> Engine:
+    """A paper's algorithm must answer for itself, so the schedules that the bound meets are kept from it."""
+
+    def bound_aside(shop: Shop, task: Task) -> None:
+        board = task.board
+        aside = Board(
+            board.clock, board.best, listener=lambda _, __, bound, source: board.prove(bound, source)
+        )
+        _quick_bound(shop, replace(task, board=aside))
+
+    def run(shop: Shop, task: Task) -> None:
+        if shop.objective == MAKESPAN:
+            bound_aside(shop, task.part(QUICK_SHARE, QUICK_SECONDS))
+            on_all_threads(algorithm)(shop, task)
+            return
+        bound_aside(shop, replace(task, deadline=0))  # the rest of this bound needs a good schedule
+        spare = min(QUICK_SHARE * task.seconds_left, QUICK_SECONDS) * (not task.iterations)
+        on_all_threads(algorithm)(shop, replace(task, deadline=task.deadline - spare))
+        if not task.over():
+            bound_aside(shop, task.part(1, QUICK_SECONDS))
 
     return run
 

@@ -24,23 +24,31 @@ SLICE_SECONDS = 0.01  # a running kernel sees neither the clock nor Ctrl-C
 
 
 class Board:
-    """The best solution and bound of one run so far. Safe to use from any thread."""
+    """The best solution and bound of one run so far. Safe to use from any thread.
+
+    A `provisional` start only stands in until the first offer, even a worse one.
+    """
 
     def __init__(
-        self, clock: Clock, start: Solution, gap: float = 0, listener: Listener | None = None
+        self,
+        clock: Clock,
+        start: Solution,
+        gap: float = 0,
+        listener: Listener | None = None,
+        provisional: bool = False,
     ) -> None:
-        self.clock, self.best, self.bound = clock, start, 0
+        self.clock, self.best, self.bound, self.provisional = clock, start, 0, provisional
         self.iterations = 0
         self.notes: list[str] = []
-        self.closed, self._sealed = start.value == 0, False
+        self.closed, self._sealed = start.value == 0 and not provisional, False
         self._gap, self._listener, self._lock = Fraction(repr(float(gap))), listener, threading.Lock()
         self._built: dict[str, Any] = {}
         self._building: dict[str, threading.Lock] = {}
 
     def offer(self, solution: Solution, source: str) -> None:
         with self._lock:
-            if solution.value < self.best.value and not self._sealed:
-                self.best = solution
+            if (solution.value < self.best.value or self.provisional) and not self._sealed:
+                self.best, self.provisional = solution, False
                 self._changed(source)
 
     def prove(self, bound: int, source: str) -> None:
@@ -78,6 +86,8 @@ class Board:
     def _changed(self, source: str) -> None:
         if self.bound > self.best.value:
             raise AssertionError(f"{source}: the bound {self.bound} is above the value {self.best.value}")
+        if self.provisional:
+            return
         if self._listener:
             self._listener(self.clock.seconds, self.best.value, self.bound, source)
         if self.best.value - self.bound <= self._gap * self.best.value:

@@ -9,6 +9,7 @@ MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION = OBJECTIVES = (
     "weighted-completion",
 )
 BUFFERED, NO_WAIT, BLOCKING, NO_IDLE = FLOWS = ("buffered", "no-wait", "blocking", "no-idle")
+FAMILIES = ("taillard", "setups", "tardiness", "flexible")  # of random shops
 
 
 class InputError(ValueError):

@@ -4,19 +4,28 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from flowshop import modelling
 from flowshop import result as results
 from flowshop.api import Run
 from flowshop.cli import terminal
 from flowshop.hybrid.solve import Settings, usable_cores
+from flowshop.instances import generators
 from flowshop.instances.clock import Clock
 from flowshop.instances.formats import files, json_format, locate, read
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.parameters import split_assignments
 from flowshop.instances.terms import InfeasibleError, InputError
 
 
 def solve(options: Namespace, clock: Clock) -> bool:
     settings = Settings(
-        options.method, options.time_limit, _threads(options), options.seed, options.iterations, options.gap
+        options.method,
+        options.time_limit,
+        _threads(options),
+        options.seed,
+        options.iterations,
+        options.gap,
+        split_assignments(options.param),
     )
     run = _begin(options, clock, options.start)
     _finish(options, run.solve(settings, options.start))
@@ -42,19 +51,25 @@ def check(options: Namespace, clock: Clock) -> bool:
 
 
 def convert(options: Namespace, clock: Clock) -> bool:
-    from flowshop import modelling
-
-    suffix = results.require_suffix(options.out, (".json", *modelling.SUFFIXES), "a shop")
     require_output(options.out, locate(options.instance)[0])
-    instance = read(options.instance).replace(objective=options.objective, flow=options.flow)
+    _write_shop(read(options.instance).replace(objective=options.objective, flow=options.flow), options.out)
+    return True
+
+
+def generate(options: Namespace, clock: Clock) -> bool:
+    keywords = {key: getattr(options, key) for key in ("jobs", "stages", "seed", "level", "case", "dates")}
+    _write_shop(generators.generate(options.family, **keywords), options.out)
+    return True
+
+
+def _write_shop(instance: Instance, path: str) -> None:
+    if results.require_suffix(path, (".json", *modelling.SUFFIXES), "a shop") in modelling.SUFFIXES:
+        modelling.write_milp(instance, path)
+    else:
+        instance.write(path)
     for notice in instance.notices:
         terminal.say(f"note: {notice}")
-    if suffix in modelling.SUFFIXES:
-        modelling.write_milp(instance, options.out)
-    else:
-        instance.write(options.out)
-    terminal.show(terminal.understood(instance.name, in_ticks(instance)), f"wrote {options.out}")
-    return True
+    terminal.show(terminal.understood(instance.name, in_ticks(instance)), f"wrote {path}")
 
 
 def _threads(options: Namespace) -> int:
@@ -91,4 +106,9 @@ def require_output(path: str, *inputs: str | Path | None) -> None:
             raise InputError(f"{path}: this file is an input, and is not overwritten")
 
 
-COMMANDS: dict[str, Callable[[Namespace, Clock], bool]] = {"solve": solve, "check": check, "convert": convert}
+COMMANDS: dict[str, Callable[[Namespace, Clock], bool]] = {
+    "solve": solve,
+    "check": check,
+    "convert": convert,
+    "generate": generate,
+}

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from flowshop import __version__
 from flowshop.hybrid.methods import METHODS
-from flowshop.instances.terms import FLOWS, OBJECTIVES
+from flowshop.instances.terms import FAMILIES, FLOWS, OBJECTIVES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flowshop {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in _add_solve, _add_check, _add_convert:
+    for add in _add_solve, _add_check, _add_convert, _add_generate:
         add(commands)
     return parser
 
@@ -52,6 +52,13 @@ def _add_solve(commands: Any) -> None:
     )
     parser.add_argument("--gap", type=float, default=0.0, metavar="G", help="stop at this gap: 0.02 is 2%%")
     parser.add_argument("--start", metavar="RESULT", help="a result file to improve on")
+    parser.add_argument(
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a published algorithm's parameter",
+    )
     _add_output(parser)
 
 
@@ -76,6 +83,35 @@ def _add_convert(commands: Any) -> None:
     parser = _command(commands, "convert", "write a shop in another format, or as a MILP", examples)
     _add_shop(parser)
     parser.add_argument("out", metavar="OUT", help=".json; .lp or .mps for the MILP")
+
+
+def _add_generate(commands: Any) -> None:
+    families = """families:
+  taillard   Taillard (1993): times from 1 to 99; his seeds give his shops
+  setups     the same with setups, as in Wang, Li and Ma (2017)
+  tardiness  the same with due dates and weights, as in Wang and Li (2017)
+  flexible   unrelated machines and deterioration, as in Xuan et al. (2019)"""
+    examples = _examples(
+        "generate setups --jobs 50 --stages 10 --level 125 --out shop.json",
+        "generate flexible --jobs 40 --stages 3 --case Y --dates H2 --seed 7 --out shop.json",
+    )
+    parser = _command(
+        commands, "generate", "make a random shop by a published recipe", f"{families}\n\n{examples}"
+    )
+    parser.add_argument("family", choices=FAMILIES, metavar="FAMILY", help="see below")
+    parser.add_argument("--jobs", type=int, required=True, metavar="N")
+    parser.add_argument("--stages", type=int, required=True, metavar="N")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument(
+        "--level", type=int, metavar="L", help="of setups: 10, 50 (default), 100, 125; tardiness also 0"
+    )
+    parser.add_argument(
+        "--case", metavar="C", help="flexible: X, three machines a stage (default), or Y, one to five"
+    )
+    parser.add_argument(
+        "--dates", metavar="D", help="flexible: H1, early deterioration dates (default), or H2, late"
+    )
+    parser.add_argument("--out", required=True, metavar="FILE", help="as for convert")
 
 
 def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.ArgumentParser:

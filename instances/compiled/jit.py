@@ -28,7 +28,16 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached for each set of types."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    return _cached(function, _OPTIONS)
+
+
+def program(function: Function) -> Function:
+    """A kernel that may allocate: a whole algorithm, whose loops call routines."""
+    return _cached(function, _OPTIONS | {"_nrt": True})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    compiled = numba.njit(nogil=True, **options)(function)
     with suppress(RuntimeError):  # no folder can be written, so each process compiles anew
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
@@ -42,6 +51,17 @@ def routine(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A routine that is compiled into each caller, so that constant arguments cost nothing."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def by_type(choices: dict[type, Function]) -> Function:
+    """A routine whose body is chosen, when compiling, by the named tuple that is its first argument."""
+
+    def routine(*arguments: Any) -> None:
+        raise TypeError("only kernels can call this")
+
+    routine.__module__ = next(iter(choices.values())).__module__
+    numba.extending.overload(routine, _OPTIONS, strict=False)(lambda *kinds: choices[kinds[0].instance_class])
+    return cast(Function, routine)
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from flowshop.instances.engine import Task
 from flowshop.instances.shop import Shop
+from flowshop.instances.terms import NO_IDLE
 from flowshop.models import exact
 from flowshop.models.cpsat.constraints import add_constraints
 from flowshop.models.cpsat.objective import add_objective

@@ -1,0 +1,208 @@
+"""`hcbbo`: the hybrid chaotic biogeography-based optimisation of Wang and Li (2017).
+
+A habitat is a vector of real keys, which stands for a sequence. Algorithm numbers are the paper's.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowshop.heuristics.orders import copy
+from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.judges import Judge
+from flowshop.instances.compiled.chance import below, uniform
+from flowshop.instances.compiled.jit import kernel, program, routine
+from flowshop.instances.engine import Task
+from flowshop.instances.parameters import parameter
+from flowshop.instances.shop import Array, Floats, Ints, Shop
+
+LARGEST_KEY, SIGMA = 4.0, 1e-4
+INVERSE, SWAP, SEGMENT_INSERT, POINT_INSERT = range(4)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    population: int = parameter(20, 2, 1000)  # NP
+    elites: int = parameter(2, 1, 1000)  # NE
+    further_tries: int = parameter(25, 0, 10**6)  # MaxLSNum
+    restart_after: int = parameter(30, 0, 10**9)  # MaxReiterationNum
+    mutation: float = parameter(0.05, 0, 1)  # MaxMP
+    chaotic: bool = parameter(True)
+    mutation_search: str = parameter("inverse", choices=("inverse", "swap"))
+    perturbation: str = parameter(
+        "point-insert", choices=("inverse", "swap", "segment-insert", "point-insert")
+    )
+
+
+class Work(NamedTuple):
+    """One habitat as a sequence, while a search works on it."""
+
+    order: Ints  # [1, position]
+    value: Ints  # [1]
+    ranked: Floats  # its keys, from the largest down
+    trial: Ints
+
+
+def solve(shop: Shop, task: Task) -> None:
+    run_algorithm(_hcbbo, "hcbbo", shop, task)
+
+
+@program
+def _hcbbo(judge: Judge, run: Run, p: Any) -> None:
+    """Algorithm 3. Below the elites, their array has room for as many rivals."""
+    jobs, size, count = len(run.best), p.population, min(p.elites, p.population)
+    habitats, values, draws = np.empty((size, jobs)), np.empty(size, np.int64), np.empty(size, np.int64)
+    elites, elite_values = np.empty((2 * count, jobs)), np.empty(2 * count, np.int64)
+    work = Work(
+        np.empty((1, jobs), np.int64), np.empty(1, np.int64), np.empty(jobs), np.empty(jobs, np.int64)
+    )
+    immigration, emigration, mutation = np.empty(size), np.empty(size), np.empty(size)
+    for rank in range(size):
+        immigration[rank], emigration[rank] = (rank + 1) / size, 1 - (rank + 1) / size
+    op.fill_mutation_rates(mutation, immigration, emigration, p.mutation)
+
+    _start(judge, run, p, habitats, values, work)
+    op.sort_members(habitats, values)
+    for i in range(count):
+        _assign(elites, elite_values, i, habitats[i], values[i])
+    best, stalled = values[0], 0
+
+    while another_iteration(run):
+        _migrate(habitats, immigration, emigration, run.chance)
+        for i in range(size):
+            values[i] = _mutate(judge, run, p, habitats[i], mutation[i], work)
+        op.sort_members(habitats, values)
+        for i in range(count):  # Algorithm 7
+            _assign(elites, elite_values, count + i, habitats[i], values[i])
+        op.sort_members(elites, elite_values)
+        for i in range(count):
+            elite_values[i] = _further_search(judge, run, p, elites[i], work)
+        best, stalled = min(best, elite_values[0]), 0 if elite_values[0] < best else stalled + 1
+        if stalled > p.restart_after:
+            stalled = 0
+            for i in range(count):
+                to_sequence(elites[i], work.order[0], work.ranked)
+                _disturb(work.order[0], p.perturbation, run.chance)
+                elite_values[i] = op.evaluate(judge, run, work.order[0])
+                to_keys(work.order[0], work.ranked, elites[i])
+        for i in range(count):  # Algorithm 8
+            worse = op.find_worse(values, elite_values[i], size, draws, run.chance)
+            if worse >= 0:
+                _assign(habitats, values, worse, elites[i], elite_values[i])
+
+
+@kernel
+def to_sequence(keys: Floats, order: Ints, ranked: Floats) -> None:
+    """The largest-order-value rule of Table 1: a position gets the rank of its key, from the largest.
+
+    Leaves the keys in `ranked`, made distinct by the revision of Algorithm 4.
+    """
+    jobs = len(keys)
+    for t in range(jobs):
+        rank = 0
+        for other in range(jobs):
+            rank += (keys[other] > keys[t]) | ((keys[other] == keys[t]) & (other < t))
+        order[t], ranked[rank] = rank, keys[t]
+    for i in range(jobs - 1):
+        if ranked[i] == ranked[i + 1]:
+            ranked[i] += (ranked[i - 1] - ranked[i]) / jobs if i else SIGMA
+        if i and ranked[i] >= ranked[i - 1]:  # floats have run out of room between the two
+            ranked[i] = np.nextafter(ranked[i - 1], -np.inf)
+    if jobs > 1 and ranked[-1] >= ranked[-2]:
+        ranked[-1] = np.nextafter(ranked[-2], -np.inf)
+
+
+@kernel
+def to_keys(order: Ints, ranked: Floats, keys: Floats) -> None:
+    """The inverse: deal a habitat's own keys out so that they stand for this sequence."""
+    for t in range(len(order)):
+        keys[t] = ranked[order[t]]
+
+
+@routine
+def _start(judge: Judge, run: Run, p: Any, habitats: Floats, values: Ints, work: Work) -> None:
+    """Each habitat is the logistic map of the one before. Then NEH rebuilds random ones."""
+    for i in range(len(values)):
+        for t in range(habitats.shape[1]):
+            before = habitats[i - 1, t] / LARGEST_KEY
+            habitats[i, t] = LARGEST_KEY * (
+                4 * before * (1 - before) if i and p.chaotic else uniform(run.chance)
+            )
+        values[i] = _open(judge, run, habitats[i], work)
+    for _ in range(len(values)):
+        i = below(run.chance, len(values))
+        _open(judge, run, habitats[i], work)
+        copy(work.order[0], work.trial)
+        op.replace_if_better(work.order, work.value, 0, work.trial, op.complete(judge, run, work.trial, 1))
+        values[i] = _close(work, habitats[i])
+
+
+@routine
+def _migrate(habitats: Floats, immigration: Floats, emigration: Floats, chance: Array) -> None:
+    """Algorithm 5."""
+    for i in range(len(habitats)):
+        if uniform(chance) < immigration[i]:
+            for t in range(habitats.shape[1]):
+                habitats[i, t] = habitats[op.roulette(emigration, chance), t]
+
+
+@routine
+def _mutate(judge: Judge, run: Run, p: Any, keys: Floats, rate: float, work: Work) -> int:
+    """Algorithm 6."""
+    jobs = len(keys)
+    _open(judge, run, keys, work)
+    if uniform(run.chance) < rate:
+        for _ in range(jobs * (jobs - 1)):
+            if run.stop[0]:
+                break
+            copy(work.order[0], work.trial)
+            _disturb(work.trial, p.mutation_search, run.chance)
+            op.replace_if_better(work.order, work.value, 0, work.trial, op.evaluate(judge, run, work.trial))
+    elif not run.stop[0]:
+        op.try_insertion(judge, run, work.order, work.value, 0, below(run.chance, jobs), work.trial)
+    return _close(work, keys)
+
+
+@routine
+def _further_search(judge: Judge, run: Run, p: Any, keys: Floats, work: Work) -> int:
+    _open(judge, run, keys, work)
+    for _ in range(p.further_tries):
+        if run.stop[0] or op.try_insertion(
+            judge, run, work.order, work.value, 0, below(run.chance, len(keys)), work.trial
+        ):
+            break
+    return _close(work, keys)
+
+
+@routine
+def _disturb(order: Ints, kind: int, chance: Array) -> None:
+    if kind == INVERSE:
+        op.invert_stretch(order, chance)
+    elif kind == SWAP:
+        op.swap_two(order, chance)
+    elif kind == SEGMENT_INSERT:
+        op.stretch_insert(order, chance)
+    else:
+        op.point_insert(order, chance)
+
+
+@routine
+def _open(judge: Judge, run: Run, keys: Floats, work: Work) -> int:
+    to_sequence(keys, work.order[0], work.ranked)
+    work.value[0] = op.evaluate(judge, run, work.order[0])
+    return int(work.value[0])
+
+
+@routine
+def _close(work: Work, keys: Floats) -> int:
+    to_keys(work.order[0], work.ranked, keys)
+    return int(work.value[0])
+
+
+@routine
+def _assign(habitats: Floats, values: Ints, index: int, keys: Floats, value: int) -> None:
+    values[index] = value
+    for t in range(len(keys)):
+        habitats[index, t] = keys[t]

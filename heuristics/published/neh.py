@@ -1,0 +1,33 @@
+"""`neh`: the insertion heuristic of Nawaz, Enscore and Ham (1983), with Taillard's acceleration."""
+
+from typing import Any
+
+import numpy as np
+
+from flowshop.heuristics.published.harness import Run, run_algorithm
+from flowshop.heuristics.published.judges import Judge
+from flowshop.heuristics.published.operators import complete
+from flowshop.instances.compiled.jit import kernel
+from flowshop.instances.engine import Task
+from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.terms import MAKESPAN, WEIGHTED_TARDINESS
+
+
+def solve(shop: Shop, task: Task) -> None:
+    if not task.worker:  # every thread would find the same
+        run_algorithm(_neh, "neh", shop, task, priority_order(shop))
+
+
+def priority_order(shop: Shop) -> Ints:
+    """The longest job first. For the sums, the lowest due date or work over weight."""
+    work = shop.least_processing.sum(axis=1)
+    if shop.objective == MAKESPAN:
+        return np.argsort(-work, kind="stable")
+    return np.argsort(
+        (shop.due if shop.objective == WEIGHTED_TARDINESS else work) / (shop.weight + 1e-30), kind="stable"
+    )
+
+
+@kernel
+def _neh(judge: Judge, run: Run, _: Any, order: Ints) -> None:
+    complete(judge, run, order, 1)
