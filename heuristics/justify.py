@@ -51,7 +51,7 @@ def plan_of(plant: Plant, lists: Lists) -> tuple[int, Plan]:
 
 @kernel
 def schedule(plant: Plant, lists: Lists, orders: Ints, side: int) -> tuple[int, float]:
-    """Schedule the lists from one side, and leave them in the order for the other. Returns makespan and energy."""
+    """The makespan and energy of the lists from one side. Leaves them in the order for the other."""
     (stages, jobs), ready, ends, free = orders.shape, lists.ready, lists.ends, lists.free
     for job in range(jobs):
         put(ready, job, at(plant.release, job) * (side == FRONT))

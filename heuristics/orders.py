@@ -24,7 +24,7 @@ def copy(source: Array, target: Array) -> None:
 
 @inline
 def sort_by_end(order: Ints, into: Ints, ends: Ints, first: int, stop: int, ties_by_job: bool) -> None:
-    """Sort jobs and their ends [position] together. By insertion, since the jobs end nearly in the order in which they came."""
+    """Sort jobs and their ends [position] together, by insertion: they end nearly in the order they came."""
     for t in range(first, stop):
         job, end, place = at(order, t), at(ends, t), t
         while place > first and at(ends, place - 1) + (ties_by_job and at(into, place - 1) > job) > end:

@@ -1,9 +1,9 @@
-"""What entering and leaving each job usually costs, so that a search can tell a cheap setup from a lucky job."""
+"""What entering and leaving each job usually costs, so that a search can tell when a setup is cheap."""
 
 import numpy as np
 
 from flowshop.instances.compiled.line import Line
-from flowshop.instances.shop import Floats
+from flowshop.instances.shop import Array, Floats
 
 SOFTNESS = 0.3  # in standard deviations of the costs
 
@@ -16,7 +16,7 @@ def prices_of(line: Line) -> Floats:
     return soft_duals(line.setups.sum(axis=1, dtype=float).reshape(jobs + 1, -1)[:jobs, :jobs], SOFTNESS)
 
 
-def soft_duals(cost: Floats, softness: float, rounds: int = 30) -> Floats:
+def soft_duals(cost: Array, softness: float, rounds: int = 30) -> Floats:
     """The duals [column or row, node] of a smoothed assignment problem, by Sinkhorn scaling, with mean 0."""
     scale = softness * cost.std() + 1e-9
     affinity = np.exp(((cost.min() - cost) / scale).clip(-100))
@@ -26,4 +26,5 @@ def soft_duals(cost: Floats, softness: float, rounds: int = 30) -> Floats:
         leave = 1 / np.einsum("ab,b->a", affinity, enter)
         enter = 1 / np.einsum("ab,a->b", affinity, leave)
     duals: Floats = scale * np.log([enter, leave])
-    return duals - duals.mean(axis=1, keepdims=True)
+    duals -= duals.mean(axis=1, keepdims=True)
+    return duals

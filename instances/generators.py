@@ -84,7 +84,7 @@ def _setups(matrices: int, jobs: int, most: int, random: np.random.RandomState) 
 
 
 def _flexible(jobs: int, stages: int, case: str, dates: str, random: np.random.RandomState) -> dict[str, Any]:
-    """Section 4 of the paper. Case Y is drawn again until some stage has two machines, as its problem demands."""
+    """Section 4 of the paper. Case Y is drawn until some stage has two machines, as its problem demands."""
     machines = np.full(stages, 3)
     while case == "Y" and (machines := random.randint(1, 6, stages, np.int64)).max() == 1:
         pass

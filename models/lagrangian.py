@@ -71,7 +71,7 @@ def _origin(relaxed: Relaxed) -> int:
 
 
 def _grid(relaxed: Relaxed) -> Grid:
-    """On one machine, the right price of a tick is about the weight of the late jobs that are still to come."""
+    """On one machine, the right price of a tick is about the weight of the late jobs still to come."""
     origin, grain = _origin(relaxed), grain_of(relaxed)
     buckets = 2 + max(0, int(1.05 * relaxed.ends.max()) - origin) // grain
     machines, stages = relaxed.processing.shape[1], len(relaxed.transfer)
@@ -137,7 +137,7 @@ def _mode(
 def _price(
     prices: Floats, summed: Floats, bucket: int, whole: int, part: int, grain: int
 ) -> tuple[float, float, float]:
-    """Of holding a machine for whole × grain + part ticks, from the three moments in a bucket where it can be least."""
+    """Of whole × grain + part ticks, from the three moments in a bucket where that can be cheapest."""
     b, e = np.uint64(bucket), np.uint64(bucket + whole)
     c, f = np.uint64(bucket + 1), np.uint64(bucket + whole + 1)
     early = summed[e] + part * prices[e] - summed[b]
@@ -171,7 +171,7 @@ def _cross_stage(relaxed: Relaxed, grid: Grid, job: int, stage: int) -> None:
 
 @routine
 def _book(relaxed: Relaxed, grid: Grid, job: int, stage: int, by: int) -> int:
-    """Book the cheapest way to end the stage by a bucket. Return the bucket by which the stage before must end."""
+    """Book the cheapest way to end the stage by a bucket. Return the same limit for the stage before."""
     buckets, grain, end = grid.buckets, grid.grain, max(0, min(by, grid.buckets - 1))
     while end and grid.ending[stage, end] > grid.reached[stage + 1, buckets + end]:
         end -= 1

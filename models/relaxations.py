@@ -98,7 +98,7 @@ def lengths(relaxed: Relaxed) -> Ints:
 
 
 def _shares(setups: Array, processing: Ints, task: Task) -> tuple[Ints, Ints]:
-    """Split setups so that after[a] + before[b] <= setups[a, b], and no job holds its machine for less than 0.
+    """Split setups so that after[a] + before[b] <= setups[a, b], and no job holds a machine for less than 0.
 
     The assignment's duals take the most. Where they break the second rule, least setups do.
     """

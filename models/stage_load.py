@@ -30,7 +30,7 @@ def raise_bound(shop: Shop, earliest: Earliest, task: Task) -> None:
 
 
 def _shared_load(heads: Ints, loads: Ints, tails: Ints, machines: int) -> int:
-    """Take the jobs from some head on. If they use u machines, those have u heads, all the load and u tails."""
+    """If the jobs from some head on use u machines, those span u heads, all their load and u tails."""
     order = np.argsort(heads)
     heads, work = np.append(0, heads[order].cumsum()), loads[order][::-1].cumsum()[::-1]
     least_tails, bounds = np.sort(tails).cumsum(), np.full(len(order), NEVER)

@@ -57,7 +57,7 @@ class _Model:
         self.cuts = np.vstack([self.cuts, cuts])
 
     def broken_cuts(self, flow: Floats) -> Array:
-        """[cut, node]: the components of the stronger arcs, where too much flows inside. Each by its smaller side."""
+        """[cut, node]: components of the stronger arcs with too much flow inside, by their smaller side."""
         found, used = [self.cuts[:0]], flow > 1e-6
         for least in 1e-6, 0.3, 0.55:
             label = components(self.size, self.tails[flow > least], self.heads[flow > least])
@@ -68,7 +68,7 @@ class _Model:
         return np.unique(cuts ^ (2 * cuts.sum(axis=1) > self.size)[:, None], axis=0)
 
     def price(self) -> tuple[float, Floats, Floats]:
-        """A bound, reduced costs from 0 up that any tour pays on top of it, and each row's shift to get there.
+        """A bound, reduced costs from 0 up that any tour pays on top of it, and the rows' shifts to them.
 
         This holds for any duals, so it does not rest on the solver's tolerances.
         """

@@ -6,7 +6,7 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from flowshop.instances.engine import Task
-from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.shop import Array, Ints, Shop
 from flowshop.instances.timing import time_plan
 from flowshop.models import lagrangian
 from flowshop.models.assignment import assign, coarsening, seconds_to_assign
@@ -47,7 +47,7 @@ def deepen(shop: Shop, task: Task) -> None:
     raise_bound(shop, earliest_times(shop), task, rounds=None)
 
 
-def _by_ratio(single: Relaxed, counted: Ints, alone: Ints) -> int:
+def _by_ratio(single: Relaxed, counted: Array, alone: Ints) -> int:
     """Smith's ratio rule, and the bound of Eastman, Even and Isaacs (1964) for parallel machines.
 
     The counted jobs pay for lateness, which is never above tardiness, and the others as if they were alone.
@@ -59,12 +59,12 @@ def _by_ratio(single: Relaxed, counted: Ints, alone: Ints) -> int:
         single.weight[counted].astype(float),
         lengths(single)[counted],
     )
-    order = np.argsort(length / (weight + 1e-300 * (weight == 0)).clip(1e-30))
+    order = np.argsort(length / weight.clip(1e-30))
     queueing = (weight[order] * length[order].cumsum()).sum() + (machines - 1) / 2 * (weight * length).sum()
     begin = (single.first_start[:, 0] - single.before.max(axis=1))[counted].min()
     outside = weight * (begin + single.tail - single.after.max(axis=1) - single.due)[counted]
     bound = (queueing / machines + outside.sum() - 1e-12 * (queueing + np.abs(outside).sum())) / single.scale
-    return math.ceil(bound - 1e-6) + int(alone[~counted].sum())
+    return math.ceil(float(bound) - 1e-6) + int(alone[~counted].sum())
 
 
 def _by_position(shop: Shop, earliest: Earliest, singles: list[Relaxed]) -> int:

@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 
 def run_algorithm(algorithm: Callable[..., None], source: str, shop: Shop, task: Task, *extra: Any) -> None:
-    """Call `algorithm(judge, run, parameters, *extra)`. Threads run on their own: the papers share nothing."""
+    """Call `algorithm(judge, run, parameters, *extra)`. Threads share nothing, as in the papers."""
     if task.over():
         return
     stop, done, found = np.zeros((3, 16), np.int64)

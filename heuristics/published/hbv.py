@@ -150,7 +150,7 @@ def _around(distance: Array, order: Ints, a: int, b: int) -> int:
 
 @routine
 def move_best_block(distance: Array, order: Ints, length: int, only_gains: bool) -> int:
-    """Algorithm 4: the best move of any block of this length, which may lose unless `only_gains`. Returns the change."""
+    """Algorithm 4: the best move of a block of this length, even a losing one. Returns the change."""
     jobs, source, target, least = len(order), 0, 0, 0 if only_gains else WORST
     for first in range(jobs - length + 1):
         last = first + length - 1

@@ -1,4 +1,4 @@
-"""`vns`: the neighbourhood-search rival in Xuan et al. (2019): their MVNS, again and again on one sequence."""
+"""`vns`: the VNS rival in Xuan et al. (2019): their MVNS, again and again on one sequence."""
 
 from dataclasses import dataclass
 from typing import Any

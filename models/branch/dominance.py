@@ -23,7 +23,7 @@ class Rivals(NamedTuple):
     costs: Ints  # [job, block, lane]
     parents: Ints  # [job, place]
     alive: Ints  # [job, block]: a bit for each lane
-    count: Ints  # [job]
+    size: Ints  # [job]
     least: Ints  # [job]: the least bound in the group
 
 
@@ -48,7 +48,7 @@ def enter(
     `price` is the most that one tick of delay can cost. Takes O(group × stages / 32).
     """
     fronts, costs, alive = row_of(rivals.fronts, job), row_of(rivals.costs, job), row_of(rivals.alive, job)
-    count = at(rivals.count, job)
+    count = at(rivals.size, job)
     for block in range((count - 1) // WIDTH, -1, -1):
         later = sooner = spread(0, front)
         for k in range(len(front)):
@@ -76,4 +76,4 @@ def enter(
     put(row_of(rivals.parents, job), count, parent)
     put(alive, block, (at(alive, block) if lane else 0) | 1 << lane)
     put(rivals.least, job, min(bound, at(rivals.least, job)) if count else bound)
-    put(rivals.count, job, count + 1)
+    put(rivals.size, job, count + 1)

@@ -175,7 +175,7 @@ def _expand(
     new: Level,
     limit: int,
 ) -> int:
-    """Give the runs from order[done] on their children below the limit, for a while. Return how far it got."""
+    """Give the runs from order[done] on their children below the limit, for a while. Returns how far."""
     rivals, stages, until = scratch.rivals, line.processing.shape[1], at(new.counts, VISITED) + 30_000
     room = len(new.costs) // 2
     while done < len(order) and at(new.counts, VISITED) < until and at(new.counts, NODES) < room:
@@ -203,7 +203,7 @@ def _expand(
             )
             done += 1
         for job in range(len(tails.weights)):
-            if at(rivals.count, job):
+            if at(rivals.size, job):
                 _flush(rivals, job, open_jobs, new)
     return done
 
@@ -239,7 +239,7 @@ def _branch(
         bound = max(cost + at(row_of(scratch.bounds, 0), job), total if present(line.weight) else end)
         if bound < limit:
             enter(line, scratch.rivals, job, scratch.front, total, price - at(line.weight, job), node, bound)
-            if at(scratch.rivals.count, job) == BLOCKS * WIDTH:
+            if at(scratch.rivals.size, job) == BLOCKS * WIDTH:
                 _flush(scratch.rivals, job, open_jobs, new)
 
 
@@ -247,7 +247,7 @@ def _branch(
 def _flush(rivals: Rivals, job: int, open_jobs: int, new: Level) -> None:
     """Move a group's survivors into the level, as one run."""
     node, run = at(new.counts, NODES), at(new.counts, RUNS)
-    for place in range(at(rivals.count, job)):
+    for place in range(at(rivals.size, job)):
         block, lane = place // WIDTH, place % WIDTH
         if at(row_of(rivals.alive, job), block) >> lane & 1:
             fronts = row_of(row_of(rivals.fronts, job), block)
@@ -258,4 +258,4 @@ def _flush(rivals: Rivals, job: int, open_jobs: int, new: Level) -> None:
             put(new.parents, node, at(row_of(rivals.parents, job), place))
             node += 1
     new.open_jobs[run], new.last[run], new.least[run] = open_jobs ^ 1 << job, job, rivals.least[job]
-    new.first_node[run + 1], new.counts[NODES], new.counts[RUNS], rivals.count[job] = node, node, run + 1, 0
+    new.first_node[run + 1], new.counts[NODES], new.counts[RUNS], rivals.size[job] = node, node, run + 1, 0

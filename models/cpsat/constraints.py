@@ -110,10 +110,10 @@ def _add_circuit(variables: Variables, machines: Sequence[tuple[int, int]]) -> N
             leaves, setups = variables.leaves(a, stage), shop.setups_of(machine)[a].tolist()
             for b in jobs:
                 if a != b:
-                    gap = variables.start[b, stage] - leaves
-                    model.add(gap == setups[b] if shop.flow == NO_IDLE else gap >= setups[b]).only_enforce_if(
-                        arcs[a, b]
-                    )
+                    pause = variables.start[b, stage] - leaves
+                    model.add(
+                        pause == setups[b] if shop.flow == NO_IDLE else pause >= setups[b]
+                    ).only_enforce_if(arcs[a, b])
 
 
 def no_wait_gap(variables: Variables, previous: int, job: int) -> int:
@@ -155,4 +155,4 @@ def _least_gaps(setups: Ints, processing: Ints) -> Ints:
     """[a, b]: the least time from one job to any later one: its setup, or at least one job between."""
     detour = setups + processing + np.diag(np.full(len(setups), NEVER))
     into = (setups + np.diag(np.full(len(setups), NEVER))).min(axis=0)
-    return np.minimum(setups, detour.min(axis=1)[:, None] + into)
+    return np.asarray(np.minimum(setups, detour.min(axis=1)[:, None] + into))

@@ -30,7 +30,7 @@ def build(
 
 def queues_of(variables: Variables, value: Callable[[cp_model.IntVar], int]) -> exact.Queues:
     """Each machine's jobs in a solution: along its circuit, or else by time."""
-    shop, queues = variables.shop, []
+    shop, queues = variables.shop, list[list[int]]()
     times = {at: (value(start), value(variables.end[at])) for at, start in variables.start.items()}
     for stage in range(shop.stages):
         deciding = range(shop.stages) if shop.permutation else [stage]
@@ -107,7 +107,7 @@ def solve(shop: Shop, task: Task) -> None:
 
 
 def _choose_searches(parameters: Any, shop: Shop, threads: int) -> None:
-    """The LP sees little of these models: without it, small flexible shops are proven some eight times sooner."""
+    """The LP sees little of these models: without it, small flexible shops are proven far sooner."""
     if threads == 1 and (not shop.permutation or shop.flow == NO_IDLE):
         parameters.linearization_level = 0
     elif 1 < threads <= len(SEARCHES):

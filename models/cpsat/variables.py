@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from flowshop.instances.shop import INELIGIBLE, Shop
 from flowshop.instances.terms import BLOCKING
@@ -39,7 +39,7 @@ class Variables:
     def boolean(self, hint: bool, name: str = "") -> IntVar:
         return self.integer(0, 1, hint, name)
 
-    def leaves(self, job: int, stage: int) -> LinearExprT:
+    def leaves(self, job: int, stage: int) -> LinearExpr:
         """When the job frees its machine."""
         if self.shop.flow == BLOCKING and stage + 1 < self.shop.stages:
             return self.start[job, stage + 1] - self.shop.transfer.item(stage + 1)
