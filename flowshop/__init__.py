@@ -13,32 +13,40 @@ from flowshop.instances.terms import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from flowshop.api import check, solve
+    from flowshop.campaigns.bench import Campaign, bench
     from flowshop.instances.formats import read
     from flowshop.instances.generators import generate
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
+    from flowshop.reports.report import Report, report
     from flowshop.result import Operation, Progress, Result
 
 __version__ = "0.1.0"
 __all__ = [
+    "Campaign",
     "InfeasibleError",
     "InputError",
     "Instance",
     "Model",
     "Operation",
     "Progress",
+    "Report",
     "Result",
+    "bench",
     "check",
     "cpsat_model",
     "generate",
     "pyomo_model",
     "read",
+    "report",
     "solve",
 ]
 
 # Names are imported on first use, so that the command starts at once.
 _HOMES = {
     "api": ("check", "solve"),
+    "campaigns.bench": ("Campaign", "bench"),
+    "reports.report": ("Report", "report"),
     "instances.formats": ("read",),
     "instances.generators": ("generate",),
     "instances.instance": ("Instance",),

@@ -8,7 +8,7 @@ from typing import Any
 
 from flowshop import given
 from flowshop.hybrid import solve as hybrid
-from flowshop.instances import checker, fields
+from flowshop.instances import checker
 from flowshop.instances.clock import Clock
 from flowshop.instances.decoding import decode
 from flowshop.instances.formats import read
@@ -116,7 +116,7 @@ class Run:
     def _start(self, start: Any) -> Plan:
         """A start that breaks a rule still lends its sequence, so a buffered plan can seed a no-wait run."""
         shop = self.shop
-        if fields.is_list(start) and not any(isinstance(entry, tuple | list | Mapping) for entry in start):
+        if given.is_sequence(start):
             return decode(shop, given.sequence_of(shop, start))
         schedule = given.schedule_of(shop, start).schedule
         try:

@@ -3,16 +3,21 @@
 import os
 import shlex
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowshop.instances import fields, limits
-from flowshop.instances.formats import files, json_format
-from flowshop.instances.schedule import Schedule, Slot, Ticks
+from flowshop.instances.decoding import decode
+from flowshop.instances.formats import ZIP, files, json_format
+from flowshop.instances.formats.sheets.loading import load_csv, open_workbook
+from flowshop.instances.formats.sheets.plan import read_plan
+from flowshop.instances.schedule import Plan, Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.terms import InputError, shown
+from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_ticks
-from flowshop.result import Operation, Result
+from flowshop.result import Operation
 
 
 class Given(NamedTuple):
@@ -37,16 +42,20 @@ def sequence_of(shop: Shop, sequence: Any) -> list[int]:
     return list(positions)
 
 
+def is_sequence(source: Any) -> bool:
+    """Is it a list of names, and not of operations?"""
+    listed = fields.is_list(source) or hasattr(source, "__array__")
+    return listed and not any(isinstance(entry, tuple | list | Mapping) for entry in source)
+
+
 def schedule_of(shop: Shop, source: Any) -> Given:
-    """Take a `Result`, its dictionary, its file, or a list of operations."""
+    """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a result's or a plan's file."""
     if isinstance(source, str | os.PathLike):
         with files.naming(source):
-            return schedule_of(shop, json_format.parse(files.decode(files.read_bytes(Path(source)), [])))
-    claims = vars(source) if isinstance(source, Result) else source
-    if not isinstance(claims, Mapping):
-        claims = {"operations": source}
+            return _read(shop, Path(source))
+    claims = source if isinstance(source, Mapping) else getattr(source, "__dict__", {"operations": source})
     if "operations" not in claims:
-        raise InputError("this is no result: the key 'operations' is missing")
+        return Given(time_plan(shop, _decisions(shop, claims)), claims)
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     stages = {name: stage for stage, name in enumerate(shop.stage_names)}
     schedule = []
@@ -63,6 +72,32 @@ def schedule_of(shop: Shop, source: Any) -> Given:
         )
         schedule.append(Slot(job, stage, shop.first_machine.item(stage) + int(machine) - 1, start, end))
     return Given(schedule, claims)
+
+
+def _read(shop: Shop, path: Path) -> Given:
+    data = files.read_bytes(path)
+    if data.startswith(ZIP):
+        return Given(*read_plan(shop, open_workbook(data)))
+    text = files.decode(data, [])
+    if text[:10_000].lstrip().startswith(("{", "[")):
+        return schedule_of(shop, json_format.parse(text))
+    return Given(*read_plan(shop, {"plan": partial(load_csv, text)}))
+
+
+def _decisions(shop: Shop, claims: Mapping[str, Any]) -> Plan:
+    """A campaign keeps each machine's queue by stage, or one sequence, and no times."""
+    if "queues" not in claims:
+        if "sequence" not in claims:
+            raise InputError("this is no result: the key 'operations' is missing")
+        return decode(shop, sequence_of(shop, claims["sequence"]))
+    queues: list[list[int]] = []
+    for stage, name in enumerate(shop.stage_names):
+        own = claims["queues"].get(name) if isinstance(claims["queues"], Mapping) else None
+        listed = fields.entries(own, f"queues, stage {name}", "machine", len(shop.machines_of(stage)))
+        lists = [fields.entries(queue, f"queues, stage {name}", "job") for queue in listed]
+        jobs = iter(sequence_of(shop, [job for queue in lists for job in queue]))
+        queues += [[next(jobs) for _ in queue] for queue in lists]
+    return Plan.of_queues(shop, queues)
 
 
 def _operation(entry: Any, place: str) -> Operation:

@@ -1,15 +1,15 @@
 """`Result`: what `solve` and `check` return, in the user's names and units."""
 
+import html
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.instance import Instance
-from flowshop.instances.terms import InputError
 
-SUFFIXES = (".json",)
+SUFFIXES, CHART_SUFFIXES = (".json", ".xlsx", ".csv"), (".html", ".png", ".svg", ".pdf")
+NOTEBOOK_OPERATIONS = 20_000  # a larger chart would bloat the notebook
 
 
 class Operation(NamedTuple):
@@ -70,13 +70,40 @@ class Result:
         return json_format.dump(self.to_dict())
 
     def write(self, path: PathLike) -> None:
-        """Save the result, in the format that the suffix names."""
-        require_suffix(path, SUFFIXES, "a result")
-        files.write_text(path, self.to_json())
+        """Save it as .json, or as a plan in .xlsx or .csv. `check` reads all three back."""
+        from flowshop import plans
+
+        suffix = files.require_suffix(path, SUFFIXES, "a result")
+        if suffix == ".json":
+            files.write_text(path, self.to_json())
+        else:
+            (plans.write_csv if suffix == ".csv" else plans.write_workbook)(self, path)
+
+    def gantt(self, path: PathLike) -> None:
+        """Draw its Gantt chart as .html, .png, .svg or .pdf."""
+        from flowshop.charts import bars, page
+
+        if files.require_suffix(path, CHART_SUFFIXES, "a chart") == ".html":
+            files.write_text(path, page.page(bars.chart_of(self)))
+        else:
+            from flowshop.charts.picture import draw
+
+            draw(bars.chart_of(self), path)
+
+    def headline(self) -> str:
+        """One line that says how good the schedule is."""
+        quality = (
+            "proven optimal" if self.status == "optimal" else f"bound {self.bound}, gap {percent(self.gap)}"
+        )
+        return f"{self.instance}: {self.objective} {self.value} ({quality})"
+
+    def _repr_html_(self) -> str:
+        from flowshop.charts import bars, page
+
+        chart = page.framed(bars.chart_of(self)) if len(self.operations) <= NOTEBOOK_OPERATIONS else ""
+        return f"<p>{html.escape(self.headline())}, by {self.method} in {self.seconds:.2f} s</p>{chart}"
 
 
-def require_suffix(path: PathLike, suffixes: tuple[str, ...], what: str) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in suffixes:
-        raise InputError(f"{path}: {what} is written as {' or '.join(suffixes)}")
-    return suffix
+def percent(gap: float) -> str:
+    """A gap that is not 0 never looks like it."""
+    return f"{gap:.2%}" if gap >= 5e-5 or not gap else "under 0.01%"

@@ -41,14 +41,14 @@ class Settings:
     params: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _require("the time limit", self.time_limit, Real, 0, 1e9, "a number of seconds from 0 to 1e9")
-        _require(
+        require("the time limit", self.time_limit, Real, 0, 1e9, "a number of seconds from 0 to 1e9")
+        require(
             "threads", self.threads, Integral, 1, MOST_THREADS, f"a whole number from 1 to {MOST_THREADS}"
         )
-        _require("the seed", self.seed, Integral, 0, math.inf, "a whole number from 0 up")
-        _require("the gap", self.gap, Real, 0, 1, "a fraction from 0 to 1, such as 0.02 for 2%")
+        require("the seed", self.seed, Integral, 0, math.inf, "a whole number from 0 up")
+        require("the gap", self.gap, Real, 0, 1, "a fraction from 0 to 1, such as 0.02 for 2%")
         if self.iterations is not None:
-            _require("iterations", self.iterations, Integral, 1, 2**62, "a whole number from 1 up")
+            require("iterations", self.iterations, Integral, 1, 2**62, "a whole number from 1 up")
         if not isinstance(self.params, Mapping):
             raise InputError(f"params must map names to values, and is {shown(self.params)}")
 
@@ -110,6 +110,6 @@ def solve(shop: Shop, settings: Settings, clock: Clock, start: Plan | None, list
     )
 
 
-def _require(what: str, value: object, kind: type, low: float, high: float, expected: str) -> None:
+def require(what: str, value: object, kind: type, low: float, high: float, expected: str) -> None:
     if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
         raise InputError(f"{what} must be {expected}, not {shown(value)}")

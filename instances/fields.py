@@ -4,6 +4,7 @@ NaN stands for null in the arrays.
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
@@ -59,10 +60,10 @@ def name(value: object, place: str) -> str:
         return str(value)
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{place}: expected a name, found {shown(value)}")
-    try:
-        value.encode()
-    except UnicodeEncodeError:
-        raise InputError(f"{place}: {shown(value)} is not valid text") from None
+    if len(value) > limits.NAME or re.search("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", value):
+        raise InputError(
+            f"{place}: {shown(value)} is no name: that is one line of up to {limits.NAME} letters"
+        )
     return str(value)
 
 

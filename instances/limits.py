@@ -6,11 +6,15 @@ JOBS = 10_000
 STAGES = 500
 MACHINES = 2_000  # over all stages
 JOBS_TIMES_MACHINES = 1_000_000
-SETUP_TIMES = 40_000_000  # over all matrices
+SETUP_TIMES = 25_000_000  # over all matrices
 NUMBER = 10**12
 HORIZON = 10**15  # counted in the last decimal place: floats hold such numbers exactly
 VALUE = 2**60  # in ticks: leaves room to add a few of them in 64 bits
 FILE_BYTES = 256 * 2**20  # after unpacking
+LINES = 2_000_000
+CELLS, COLUMNS = 16_000_000, 16_384  # of one sheet
+JSON_ENTRIES, JSON_LISTS = 30_000_000, 3_000_000
+NAME = 255  # letters
 
 
 def require_size(jobs: int, stages: int, machines: int = 0, setup_matrices: int = 0) -> None:

@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flowshop {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in _add_solve, _add_check, _add_convert, _add_generate:
+    for add in _add_solve, _add_check, _add_convert, _add_generate, _add_bench, _add_report:
         add(commands)
     return parser
 
@@ -34,6 +34,7 @@ def _add_solve(commands: Any) -> None:
     methods = "".join(f"\n  {name:8}{method.summary}" for name, method in METHODS.items())
     examples = _examples(
         "solve ta051 --time-limit 3",
+        "solve plant.xlsx --objective weighted-tardiness --out plan.xlsx --gantt plan.html",
         "solve shop.json --gap 0.02 --out result.json",
         "solve flowshop1.txt:reC05 --method search --iterations 1000 --threads 1",
     )
@@ -51,7 +52,7 @@ def _add_solve(commands: Any) -> None:
         help="of the heuristic on each thread; one thread repeats exactly",
     )
     parser.add_argument("--gap", type=float, default=0.0, metavar="G", help="stop at this gap: 0.02 is 2%%")
-    parser.add_argument("--start", metavar="RESULT", help="a result file to improve on")
+    parser.add_argument("--start", metavar="RESULT", help="a result or a plan to improve on")
     parser.add_argument(
         "--param",
         action="append",
@@ -71,18 +72,22 @@ def _add_check(commands: Any) -> None:
     _add_shop(parser)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--sequence", metavar="JOBS", help="all the jobs by name, between spaces or commas")
-    source.add_argument("--result", metavar="FILE", help="a result file")
+    source.add_argument("--result", metavar="FILE", help="a result or a plan: .json, .xlsx or .csv")
     _add_effort(parser, 1, "seconds to spend on the bound")
     _add_output(parser)
 
 
 def _add_convert(commands: Any) -> None:
     examples = _examples(
-        "convert ta001 ta001.json", "convert shop.json model.lp --objective weighted-completion"
+        "convert ta001 template.xlsx",
+        "convert plant.xlsx sheets/",
+        "convert shop.json model.lp --objective weighted-completion",
     )
     parser = _command(commands, "convert", "write a shop in another format, or as a MILP", examples)
     _add_shop(parser)
-    parser.add_argument("out", metavar="OUT", help=".json; .lp or .mps for the MILP")
+    parser.add_argument(
+        "out", metavar="OUT", help=".json, .xlsx, .csv or a folder of .csv; .lp or .mps for the MILP"
+    )
 
 
 def _add_generate(commands: Any) -> None:
@@ -112,6 +117,55 @@ def _add_generate(commands: Any) -> None:
         "--dates", metavar="D", help="flexible: H1, early deterioration dates (default), or H2, late"
     )
     parser.add_argument("--out", required=True, metavar="FILE", help="as for convert")
+
+
+def _add_bench(commands: Any) -> None:
+    examples = _examples(
+        "bench ta001-ta030 --methods search,hls,ig --seeds 5 --time-factor 30 --out results.jsonl",
+        "bench shops/ --methods 'hls[population=10/20/40],mine:solve' --time-limit 2 --out results.jsonl",
+    )
+    epilog = f"Run again, it does only what is missing.\n\n{examples}"
+    parser = _command(commands, "bench", "run every shop, method and seed, and keep each run", epilog)
+    parser.add_argument(
+        "instances", nargs="+", metavar="FILES", help="files, folders, and ranges like ta001-ta030"
+    )
+    _add_rules(parser)
+    parser.add_argument(
+        "--methods",
+        default="search",
+        metavar="LIST",
+        help="names or MODULE:FUNCTION, with any [NAME=VALUE,...] (default: search)",
+    )
+    parser.add_argument(
+        "--seeds", type=int, default=1, metavar="N", help="run the seeds 0 to N - 1 (default: 1)"
+    )
+    budget = parser.add_mutually_exclusive_group()
+    budget.add_argument("--time-limit", type=float, metavar="S", help="seconds for each run (default: 10)")
+    budget.add_argument("--time-factor", type=float, metavar="F", help="jobs x stages / 2 x F milliseconds")
+    parser.add_argument("--iterations", type=int, metavar="N", help="as for solve")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="processes (default: the usable cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    parser.add_argument("--retry-failed", action="store_true", help="also do the runs again that have failed")
+    parser.add_argument(
+        "--out", required=True, metavar="FILE", help="the journal, which gets a line for each run"
+    )
+
+
+def _add_report(commands: Any) -> None:
+    examples = _examples(
+        "report results.jsonl", "report results.jsonl --references references.csv --out report.html"
+    )
+    parser = _command(commands, "report", "compare the methods of a campaign", examples)
+    parser.add_argument("results", nargs="+", metavar="JOURNAL", help="what bench wrote")
+    parser.add_argument(
+        "--references", metavar="FILE", help="CSV with the columns instance and best (default: the best run)"
+    )
+    parser.add_argument("--reference-column", default="best", metavar="NAME", help="another column than best")
+    parser.add_argument(
+        "--out", action="append", default=[], metavar="FILE", help=".html, .csv, .md or .tex; may be repeated"
+    )
+    parser.add_argument("--plots", metavar="FOLDER", help="also save each plot as PNG and PDF")
 
 
 def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.ArgumentParser:
@@ -146,7 +200,10 @@ def _add_effort(parser: argparse.ArgumentParser, seconds: float, summary: str) -
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
-    parser.add_argument("--out", metavar="FILE", help="write the result (.json)")
+    parser.add_argument(
+        "--out", metavar="FILE", help="write the result as .json, or the plan as .xlsx or .csv"
+    )
+    parser.add_argument("--gantt", metavar="FILE", help="draw the chart as .html, .png, .svg or .pdf")
 
 
 def _examples(*lines: str) -> str:

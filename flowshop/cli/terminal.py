@@ -7,8 +7,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flowshop.instances.shop import NEVER, Shop
-from flowshop.result import Result
+from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.shop import NEVER
+from flowshop.result import Result, percent
 
 SHOWN_JOBS = 60
 
@@ -52,19 +53,26 @@ def showing_log() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def understood(name: str, shop: Shop) -> str:
+def understood(instance: Instance) -> str:
     """One line that says how the input was read."""
+    shop, named = in_ticks(instance), instance.stages[0] != "1"
+    stages = f" ({', '.join(instance.stages[:12])}{', ...' * (shop.stages > 12)})" * named
     features = {
         f"{shop.machines} machines": shop.machines > shop.stages,
         "setups": shop.has_setups,
         "initial setups": shop.initial_setups.any(),
         "releases": shop.release.any(),
         "due dates": shop.due.min() < NEVER,
+        "weights": set(instance.weight) != {1},
         "transfers": shop.transfer.any(),
         "deterioration": shop.deteriorates,
     }
-    parts = [counted(shop.jobs, "job"), counted(shop.stages, "stage"), *filter(features.get, features)]
-    return f"{name}: {', '.join(parts)}; {shop.objective}, {shop.flow} flow"
+    parts = [
+        counted(shop.jobs, "job"),
+        counted(shop.stages, "stage") + stages,
+        *filter(features.get, features),
+    ]
+    return f"{instance.name}: {', '.join(parts)}; {shop.objective}, {shop.flow} flow"
 
 
 def counted(count: int, noun: str) -> str:
@@ -76,14 +84,17 @@ def summary(result: Result) -> list[str]:
     sequence = (", " if any(" " in name for name in names) else " ").join(names)
     if len(result.sequence) > SHOWN_JOBS:
         sequence += f" ... ({len(result.sequence) - SHOWN_JOBS} more: see --json or --out)"
-    gap = f"{result.gap:.2%}" if result.gap >= 5e-5 or not result.gap else "under 0.01%"
     rows = {
         "status": result.status,
         result.objective: result.value,
         "bound": result.bound,
-        "gap": gap,
+        "gap": percent(result.gap),
         "seconds": f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start",
         "sequence": sequence,
     }
+    if result.shop.due:
+        ends = {operation.job: operation.end for operation in result.operations}  # the last stage comes last
+        dues = zip(result.shop.jobs, result.shop.due, strict=True)
+        rows["late jobs"] = f"{sum(due is not None and ends[job] > due for job, due in dues)} of {len(ends)}"
     width = max(map(len, rows)) + 2
     return [f"{label:{width}}{text}" for label, text in rows.items()]

@@ -75,6 +75,13 @@ def decode(data: bytes, notices: list[str]) -> str:
     return text
 
 
+def require_suffix(path: PathLike, suffixes: tuple[str, ...], what: str) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(f"{path}: {what} is written as {', '.join(suffixes[:-1])} or {suffixes[-1]}")
+    return suffix
+
+
 def require_writable(path: PathLike) -> None:
     """Fail now if writing the file would fail later."""
     with naming(path):

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from flowshop.instances import limits
 from flowshop.instances.instance import KEYS, Instance
 from flowshop.instances.terms import InputError, choose, shown
 
@@ -11,6 +12,13 @@ FORMAT = 1
 
 def parse(text: str) -> dict[str, Any]:
     """The object in a JSON file of ours, without its format version."""
+    if (
+        text.count(",") > limits.JSON_ENTRIES
+        or text.count("[") + text.count("{") + text.count('"') // 8 > limits.JSON_LISTS
+    ):
+        raise InputError(
+            f"the JSON goes past the limit of {limits.JSON_ENTRIES:,} entries or {limits.JSON_LISTS:,} lists"
+        )
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -26,10 +34,13 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError("the JSON holds a number with too many digits") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
-    version = document.pop("format", FORMAT)
+    require_version(document.pop("format", FORMAT))
+    return document
+
+
+def require_version(version: object) -> None:
     if version != FORMAT or isinstance(version, bool):
         raise InputError(f"format: this release reads format {FORMAT}, and the file has {shown(version)}")
-    return document
 
 
 def dump(document: dict[str, Any]) -> str:

@@ -16,6 +16,8 @@ class Lines:
     """Blank lines are passed over."""
 
     def __init__(self, text: str) -> None:
+        if text.count("\n") > limits.LINES:
+            raise InputError(f"the file has more than the limit of {limits.LINES:,} lines")
         lines = text.split("\n")
         self._numbers = [number for number, line in enumerate(lines, 1) if line and not line.isspace()]
         self.lines = [lines[number - 1] for number in self._numbers]
@@ -50,8 +52,9 @@ class Lines:
     def rows(self, count: int, width: int, what: str, unset: tuple[int, ...] = ()) -> Floats:
         """Read rows of non-negative numbers. The columns in `unset` may also hold −1."""
         table = None
-        if count <= self.left:
-            table = _quickly(self.lines[self.at : self.at + count])
+        lines = self.lines[self.at : self.at + count]
+        if len(lines) == count and max(map(len, lines)) <= 100 * (width + 10):
+            table = _quickly(lines)
         if table is None or table.shape != (count, width):
             table = np.array([self._row(row, count, width, what, unset) for row in range(count)])
         self.at += count

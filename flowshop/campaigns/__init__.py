@@ -1,0 +1,1 @@
+"""Benchmark campaigns: every shop × method × seed, each run kept as one line of a journal."""

@@ -1,0 +1,106 @@
+"""A campaign's file: one JSON line for each finished run, which survives a kill at any moment."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from flowshop.instances.formats import files
+from flowshop.instances.formats.files import PathLike
+from flowshop.instances.terms import InputError, shown
+
+FORMAT = 1
+_OPENING = b'{"format": '
+_NUMBER, _TEXT = (int, float), (str,)
+_REQUIRED = {"run": _TEXT, "instance": _TEXT, "status": _TEXT}
+_OF_A_RESULT = {
+    **dict.fromkeys(("hash", "method", "objective", "flow"), _TEXT),
+    **dict.fromkeys(
+        ("jobs", "stages", "machines", "seed", "time_limit", "value", "bound", "seconds"), _NUMBER
+    ),
+    **dict.fromkeys(("history", "sequence"), (list,)),
+}
+
+
+def read_journal(path: PathLike) -> list[dict[str, Any]]:
+    """The whole records. A torn last line is passed over."""
+    with files.naming(path), Path(path).open("rb") as file:
+        return _records(file)[0]
+
+
+@contextmanager
+def appending(path: PathLike) -> Iterator[tuple[list[dict[str, Any]], Callable[[dict[str, Any]], None]]]:
+    """Yield the records so far, and a function that adds one for good. A torn last line is dropped."""
+    files.require_writable(path)
+    with Path(path).open("a+b") as file:
+        with files.naming(path):
+            _lock(file)
+            file.seek(0)
+            records, whole = _records(file)
+            file.truncate(whole)
+            file.seek(max(0, whole - 1))
+            if whole and file.read(1) != b"\n":
+                file.write(b"\n")
+
+        def add(record: dict[str, Any]) -> None:
+            with files.naming(path):
+                file.write(json.dumps({"format": FORMAT} | record).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+
+        yield records, add
+
+
+def describe_failure(record: dict[str, Any]) -> str:
+    if "method" in record:
+        return f"{record['instance']}, {record['method']}, seed {record.get('seed')}: {record['error']}"
+    named = record["error"].partition(":")[0] in record["instance"]
+    return f"{record['instance']}: " * (not named) + str(record["error"])
+
+
+def _lock(file: BinaryIO) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError("another campaign is writing this file") from None
+        except OSError:
+            pass  # a network disk without locks
+
+
+def _records(file: BinaryIO) -> tuple[list[dict[str, Any]], int]:
+    """Also returns the length of the file without a torn line."""
+    records, whole = [], 0
+    for number, line in enumerate(file, 1):
+        try:
+            if line.strip():
+                records.append(_validated(json.loads(line), number))
+        except InputError:
+            raise
+        except (ValueError, RecursionError):
+            stump = line.rstrip(b"\0")
+            if line.endswith(b"\n") or not _OPENING.startswith(stump[: len(_OPENING)]):
+                raise InputError(f"line {number}: this is no run of a campaign") from None
+            break
+        whole += len(line)
+    return records, whole
+
+
+def _validated(record: Any, number: int) -> dict[str, Any]:
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError(f"line {number}: this is no run of a campaign")
+    if record["format"] != FORMAT:
+        raise InputError(
+            f"line {number}: this release reads format {FORMAT}, and the run has {shown(record['format'])}"
+        )
+    for key, kinds in (
+        _REQUIRED | ({"error": _TEXT} if record.get("status") == "error" else _OF_A_RESULT)
+    ).items():
+        if not isinstance(record.get(key), kinds):
+            raise InputError(f"line {number}: the run has no valid {key!r}")
+    return record

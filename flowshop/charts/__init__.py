@@ -1,0 +1,1 @@
+"""Gantt charts, and the look that all our pictures share."""

@@ -1,0 +1,55 @@
+"""The report as one HTML page that needs no other file."""
+
+import base64
+import io
+from html import escape
+
+from flowshop.charts.figures import drawing
+from flowshop.reports import sections
+from flowshop.reports.layouts import as_html
+from flowshop.reports.plots import plots_of
+from flowshop.reports.statistics import Comparison
+from flowshop.reports.study import Study
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #c9d1da }
+.scroll { overflow: auto; max-height: 90vh }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .7rem; text-align: left; vertical-align: top; border-bottom: 1px solid #e6eaee }
+th { position: sticky; top: 0; background: #eef2f6 }
+.n { text-align: right; white-space: nowrap }
+.all { font-weight: 600; background: #f6f8fa }
+.note, figcaption { color: #55626f; font-size: .9rem }
+.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(30rem, 100%), 1fr)); gap: 1.5rem; margin-top: 1.5rem }
+figure { margin: 0 }
+img { width: 100% }
+"""
+
+
+def page(studies: list[tuple[Study, Comparison]], opening: list[str], closing: list[sections.Section]) -> str:
+    parts = ["<h1>Campaign report</h1>", *(f"<p>{escape(text)}</p>" for text in opening)]
+    for study, comparison in studies:
+        results = sections.results(study)
+        parts.append(as_html(results._replace(notes=[sections.KEY, *results.notes]), 2))
+        parts += ["<div class=plots>", *_figures(study, comparison), "</div>"]
+        parts += map(as_html, [*sections.tests(comparison), *sections.records(study)])
+    parts += (as_html(section, 2) for section in closing)
+    head = (
+        '<meta charset=utf-8><meta name=viewport content="width=device-width"><title>Campaign report</title>'
+    )
+    return (
+        f"<!doctype html>\n<html lang=en>{head}<style>{_STYLE}</style>\n" + "\n".join(parts) + "\n</html>\n"
+    )
+
+
+def _figures(study: Study, comparison: Comparison) -> list[str]:
+    figures = []
+    with drawing():
+        for name, caption, figure in plots_of(study, comparison):
+            figure.savefig(picture := io.BytesIO(), format="svg")
+            source = "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+            figures.append(
+                f'<figure><img alt="{name}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>'
+            )
+    return figures

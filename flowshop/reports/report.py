@@ -1,0 +1,134 @@
+"""`report`: read journals, and show or write what they say."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from flowshop.campaigns.journal import describe_failure, read_journal
+from flowshop.instances.formats import files
+from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats.sheets.saving import csv_text
+from flowshop.instances.terms import InputError
+from flowshop.reports import layouts, sections
+from flowshop.reports.references import read_references
+from flowshop.reports.statistics import compare
+from flowshop.reports.study import Row, studies_of
+
+SUFFIXES = ".html", ".csv", ".md", ".tex"
+
+
+def report(
+    results: PathLike | Iterable[PathLike],
+    *,
+    references: PathLike | None = None,
+    reference_column: str = "best",
+    out: PathLike | None = None,
+) -> "Report":
+    """Compare the methods in one or more journals of `bench`. Print the report, or write it to `out`.
+
+    Deviations are from `reference_column` of the CSV file `references`, and otherwise from the best value
+    of any run.
+    """
+    made = Report(
+        [results] if isinstance(results, str | os.PathLike) else list(results), references, reference_column
+    )
+    if out is not None:
+        made.write(out)
+    return made
+
+
+class Report:
+    """`rows` holds the main table, as dictionaries. `str()` gives the tables and tests as text."""
+
+    def __init__(self, journals: list[PathLike], references: PathLike | None, column: str) -> None:
+        latest: dict[str, dict[str, Any]] = {}
+        for record in (record for path in journals for record in read_journal(path)):
+            if record["status"] != "error" or latest.get(record["run"], record)["status"] == "error":
+                latest[record["run"]] = record
+        runs = [record for record in latest.values() if record["status"] != "error"]
+        failures = [(describe_failure(record),) for record in latest.values() if record["status"] == "error"]
+        if not runs:
+            first = f"; the first failure: {failures[0][0]}" if failures else ""
+            raise InputError(f"{', '.join(map(str, journals))}: no finished run to report{first}")
+        studies = studies_of(runs, {} if references is None else read_references(references, column))
+        self._studies = [(study, compare(study.means(), study.methods)) for study in studies]
+        self._failures = [
+            sections.Section(f"Failed runs: {len(failures)}", ("cause",), [*failures], range(0), [])
+        ] * bool(failures)
+        self._opening = [_circumstances(runs)]
+        if references is not None:
+            self._opening.append(f"References: the column {column} of {Path(references).name}.")
+        self.rows = [{"problem": study.title} | row._asdict() for study in studies for row in study.rows()]
+
+    def write(self, path: PathLike) -> None:
+        """Save it as one HTML page, as the main table in CSV, or as all the tables in Markdown or LaTeX."""
+        suffix = files.require_suffix(path, SUFFIXES, "a report")
+        if suffix == ".html":
+            from flowshop.reports.page import page
+
+            text = page(self._studies, self._opening, self._failures)
+        elif suffix == ".csv":
+            rounded = (
+                [round(cell, 4) if isinstance(cell, float) else cell for cell in row.values()]
+                for row in self.rows
+            )
+            text = csv_text([["problem", *Row._fields], *rounded])
+        else:
+            key = sections.Section("Key", (), [], range(0), [sections.KEY, *self._opening])
+            text = (
+                "\n\n".join(
+                    map(
+                        layouts.as_markdown if suffix == ".md" else layouts.as_latex, [*self._sections(), key]
+                    )
+                )
+                + "\n"
+            )
+        files.write_text(path, text)
+
+    def write_plots(self, folder: PathLike) -> None:
+        """Save each plot as PNG and as PDF."""
+        from flowshop.charts.figures import drawing, save
+        from flowshop.reports.plots import plots_of
+
+        with files.naming(folder):
+            Path(folder).mkdir(exist_ok=True)
+        with drawing():
+            for study, comparison in self._studies:
+                prefix = study.title.removesuffix("flow").replace(",", "").replace(" ", "-") * (
+                    len(self._studies) > 1
+                )
+                for name, _, figure in plots_of(study, comparison):
+                    for suffix in ".png", ".pdf":
+                        save(figure, Path(folder, prefix + name + suffix))
+
+    def __str__(self) -> str:
+        """Long lists are left to the files."""
+        parts = [
+            section._replace(rows=[])
+            if "sequence" in section.columns
+            else section._replace(rows=section.rows[:10])
+            if section in self._failures
+            else section
+            for section in self._sections()
+        ]
+        return "\n\n".join([*map(layouts.as_text, parts), sections.KEY])
+
+    def _repr_html_(self) -> str:
+        return "\n".join(layouts.as_html(sections.results(study)) for study, _ in self._studies)
+
+    def _sections(self) -> list[sections.Section]:
+        own = [
+            [sections.results(study), *sections.tests(comparison), *sections.records(study)]
+            for study, comparison in self._studies
+        ]
+        return [section for part in (*own, self._failures) for section in part]
+
+
+def _circumstances(runs: list[dict[str, Any]]) -> str:
+    def seen(group: str, key: str) -> str:
+        return ", ".join(
+            sorted({str(run[group].get(key)) for run in runs if isinstance(run.get(group), dict)})
+        )
+
+    return f"{len(runs)} runs of flowshop {seen('versions', 'flowshop')}, one thread each, on {seen('machine', 'processor')}."

@@ -1,0 +1,158 @@
+"""Numbers and durations as people write them. What could mean two things is refused."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from flowshop.instances import fields, limits
+from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.sheets.loading import Sheet
+from flowshop.instances.formats.sheets.table import Row
+from flowshop.instances.shop import Floats
+from flowshop.instances.terms import shown
+
+_PATTERNS = {  # by decimal mark
+    mark: re.compile(
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}|(?=[{mark}]\d))([{mark}]\d*)?(e[+-]?\d{{1,3}})?",  # noqa: RUF001
+        re.ASCII | re.IGNORECASE,
+    )
+    for mark, group in (".,", ",.")
+}
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*|\d{1,2}[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d{1,2},? \d{4}",
+    re.IGNORECASE,
+)
+
+
+class Numbers:
+    """Reads the cells of one book, which has one decimal mark and one unit of time."""
+
+    def __init__(self, sheets: list[Sheet], notices: list[str], unit: str | None = None) -> None:
+        self.sheets, self.notices, self.unit = sheets, notices, unit
+        self._first: dict[bool, str] = {}  # the place of the first duration, and of the first plain time
+        self._known: dict[str, float] = {}
+
+    def plain(self, row: Row, column: int, signed: bool = False) -> float:
+        value = row.cell(column)
+        if isinstance(value, str) and value in self._known:
+            return self._known[value]
+        if row.is_empty(column):
+            raise row.error(column, "the cell is empty, and a number is needed. Write 0 if you mean none")
+        if isinstance(value, datetime.date) or (
+            isinstance(value, str) and not _readings(value) and _DATE.fullmatch(row.text(column))
+        ):
+            advice = "give a number of time units from the start of the plan"
+            raise row.error(column, f"{shown(row.text(column))} is a calendar date: {advice}")
+        number = self._parse(row, column) if isinstance(value, str) else value
+        if not (
+            isinstance(number, int | float)
+            and not isinstance(number, bool)
+            and (signed or number >= 0)
+            and abs(number) <= limits.NUMBER
+        ):
+            fields.number(
+                int(number) if isinstance(number, float) and number.is_integer() else number,
+                row.place(column),
+            )
+        if isinstance(value, str) and number >= 0:
+            self._known[value] = number
+        return float(number)
+
+    def time(self, row: Row, column: int, signed: bool = False) -> float:
+        value = row.cell(column)
+        seconds = None if isinstance(value, str) and value in self._known else _seconds(value)
+        number = (
+            self.plain(row, column, signed)
+            if seconds is None
+            else seconds / words.SECONDS[self.unit or "minutes"]
+        )
+        if number and not self.unit and (seconds is not None) not in self._first:
+            self._first[seconds is not None] = row.place(column)
+            if len(self._first) == 2:
+                other = self._first[seconds is None]
+                raise row.error(
+                    column,
+                    f"one time is h:mm and another a plain number ({other}): write both alike, or put the unit in a heading, as in 'Paint (min)'",
+                )
+            if seconds is not None:
+                self.notices.append("times written as h:mm were read as minutes")
+        return number
+
+    def times(self, row: Row, columns: Sequence[int]) -> Floats | None:
+        """A quick way for a row of plain whole numbers. None sends the caller cell by cell."""
+        cells = row.cells[columns[0] : columns[-1] + 1]
+        if len(cells) != len(columns) or not (self.unit or False in self._first):
+            return None
+        kinds = set(map(type, cells))
+        if kinds == {str} and (digits := "".join(cells)).isdecimal() and digits.isascii() and all(cells):
+            values = np.fromstring(" ".join(cells), np.int64, sep=" ").astype(float)
+        elif kinds == {int} and max(cells) <= limits.NUMBER:
+            values = np.array(cells, float) if min(cells) >= 0 else np.array([-1.0])
+        else:
+            return None
+        return values if values.min() >= 0 and values.max() <= limits.NUMBER else None
+
+    def _parse(self, row: Row, column: int) -> float:
+        text, readings = row.text(column), _readings(row.cell(column))
+        if not readings:
+            advice = ": every column but the job's name, release, due, weight and family holds times" * bool(
+                re.search(r"[^\W\d]{2}", text)
+            )
+            raise row.error(
+                column,
+                f"expected a number, found {shown(text)}{advice if self.sheets[0] is row.table.sheet else ''}",
+            )
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        if self._mark:
+            return readings[self._mark]
+        if not row.table.sheet.commas:
+            low, high = sorted(readings.values())
+            raise row.error(column, f"{shown(text)} can be {low:g} or {high:g}: write {high:g} or {text}0")
+        if (
+            "," in text
+            and (notice := "commas within numbers were read as thousands separators") not in self.notices
+        ):
+            self.notices.append(notice)
+        return readings["."]
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark that the book's other numbers show, if they agree."""
+        texts = {
+            cell
+            for sheet in self.sheets
+            for _, cells in sheet.rows[1:]
+            for cell in cells[1:]
+            if isinstance(cell, str)
+        }
+        marks = {mark for text in texts if len(readings := _readings(text)) == 1 for mark in readings}
+        return marks.pop() if len(marks) == 1 else None
+
+
+def _readings(text: str) -> dict[str, float]:
+    """What the text means under each decimal mark that fits it."""
+    text = words.tidy(text).removeprefix("'").replace("−", "-")
+    return {
+        mark: float(re.sub(rf"[^\de{mark}+-]", "", text.lower()).replace(mark, "."))
+        for mark, pattern in _PATTERNS.items()
+        if len(text) < 60 and pattern.fullmatch(text)
+    }
+
+
+def _seconds(value: Any) -> float | None:
+    """Of a duration. A spreadsheet shows one of a day or more as a date in 1900."""
+    if isinstance(value, datetime.datetime) and value < datetime.datetime(1900, 3, 1):
+        value -= datetime.datetime(1899, 12, 31)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
+        return round(value.total_seconds(), 3)
+    if isinstance(value, str) and (match := _CLOCK.fullmatch(words.tidy(value))):
+        return int(match[1]) * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
+    return None

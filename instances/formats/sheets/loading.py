@@ -1,0 +1,144 @@
+"""From files to sheets of cells, whatever saved them."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from flowshop.instances import limits
+from flowshop.instances.formats import files
+from flowshop.instances.terms import InputError
+
+DELIMITERS = ";\t|,"  # between equals the earlier wins: a comma may be a decimal mark
+
+
+class Sheet(NamedTuple):
+    place: str  # how a message names it. Empty for a file that is one sheet
+    rows: list[tuple[int, Sequence[Any]]]  # those that hold something, with their numbers
+    commas: bool = False  # whether they separate its cells
+
+
+class Uncalculated:
+    """The cell of a formula that was saved without its value."""
+
+
+Book: TypeAlias = dict[str, Callable[[int], Sheet]]  # by name; a sheet is read on demand, up to so many rows
+
+
+def load_csv(text: str, most_rows: int = limits.LINES, place: str = "") -> Sheet:
+    skipped = 0
+    if match := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        delimiter, text, skipped = match[1], text[match.end() :], 1
+    else:
+        delimiter = max(DELIMITERS, key=partial(_regularity, text[:200_000].lstrip("\n").split("\n")[:60]))
+    if text.count(delimiter) > limits.CELLS or text.count("\n") > limits.LINES:
+        raise InputError(
+            f"{place}{': ' * bool(place)}more than the limit of {limits.CELLS:,} cells or {limits.LINES:,} lines"
+        )
+    if delimiter in '"\n ':
+        raise InputError(f"line 1: {delimiter!r} cannot separate cells")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return Sheet(place, _filled(enumerate(reader, 1 + skipped), most_rows, place), delimiter == ",")
+    except csv.Error:
+        raise InputError(
+            f"{place}{', ' * bool(place)}line {reader.line_num}: a cell is too long, or its quote is not closed"
+        ) from None
+
+
+def _regularity(lines: list[str], delimiter: str) -> int:
+    """How many of the lines this delimiter cuts into the same number of cells."""
+    widths = Counter(re.sub(r'"[^"]*"', "", line).count(delimiter) for line in lines)
+    return max((count for width, count in widths.items() if width), default=0)
+
+
+def _filled(
+    rows: Iterable[tuple[int, Sequence[Any]]], most: int, place: str
+) -> list[tuple[int, Sequence[Any]]]:
+    kept, cells, where = [], 0, f"{place}, " * bool(place)
+    for number, row in rows:
+        cells += len(row)
+        if any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row):
+            kept.append((number, row))
+        if len(kept) > most or cells > limits.CELLS or number > limits.LINES or len(row) > limits.COLUMNS:
+            limit = (
+                f"{limits.JOBS:,} jobs"
+                if most < limits.LINES and len(kept) > most
+                else f"{limits.CELLS:,} cells in {limits.COLUMNS:,} columns"
+            )
+            raise InputError(f"{where}row {number}: the sheet goes past the limit of {limit}")
+    return kept
+
+
+def open_folder(folder: Path, notices: list[str]) -> Book:
+    def load(path: Path, most_rows: int) -> Sheet:
+        with files.naming(path.name):
+            text = files.decode(files.read_bytes(path), notices)
+        return load_csv(text, most_rows, path.name)
+
+    paths = sorted(
+        path for path in folder.iterdir() if path.suffix.lower() == ".csv" and not path.name.startswith(".")
+    )
+    return {path.stem: partial(load, path) for path in paths}
+
+
+def open_workbook(data: bytes) -> Book:
+    import openpyxl
+
+    with _reading_workbook():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        sizes = {
+            entry.filename: entry.file_size for entry in archive.infolist() if "media/" not in entry.filename
+        }
+        rest = sum(size for name, size in sizes.items() if "worksheets/" not in name)
+        if sum(sizes.values()) > limits.FILE_BYTES or rest > limits.FILE_BYTES // 8:
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {limits.FILE_BYTES >> 20} MB, an eighth of it outside the sheets"
+            )
+        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def rows_of(sheet: Any) -> Any:
+        sheet.reset_dimensions()  # the size that a file declares is often wrong
+        return sheet.iter_rows(values_only=True)
+
+    def load(title: str, most_rows: int) -> Sheet:
+        with _reading_workbook():
+            rows = rows_of(values[title])
+            if re.search(
+                rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)", archive.read(values[title]._worksheet_path)
+            ):
+                formulas = rows_of(openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title])
+                texts = values[title].iter_rows()
+                rows = (list(map(_calculated, *pair)) for pair in zip(texts, formulas, strict=False))
+            return Sheet(f"sheet {title}", _filled(enumerate(rows, 1), most_rows, f"sheet {title}"))
+
+    return {sheet.title: partial(load, sheet.title) for sheet in values.worksheets}
+
+
+def _calculated(cell: Any, formula: Any) -> Any:
+    """A formula that gives empty text has a value, and is an empty cell."""
+    return (
+        Uncalculated() if cell.value is None and formula is not None and cell.data_type == "n" else cell.value
+    )
+
+
+@contextmanager
+def _reading_workbook() -> Iterator[None]:
+    """openpyxl fails in many ways on a damaged file, and warns of styles that do not matter here."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception:
+            raise InputError(
+                "this is no xlsx workbook, or a damaged one: save it again as .xlsx or .csv"
+            ) from None

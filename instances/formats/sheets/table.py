@@ -1,0 +1,124 @@
+"""A sheet as a table: its header, below any title, and its rows, which know where they are."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.sheets.loading import Sheet, Uncalculated
+from flowshop.instances.terms import InputError, shown
+
+
+class Row:
+    __slots__ = "cells", "number", "table"
+
+    def __init__(self, table: "Table", number: int, cells: Sequence[Any]) -> None:
+        self.table, self.number, self.cells = table, number, cells
+
+    def cell(self, column: int) -> Any:
+        value = self.cells[column] if column < len(self.cells) else None
+        if isinstance(value, Uncalculated):
+            raise self.error(column, "this formula has no saved value: open the workbook and save it again")
+        return value
+
+    def is_empty(self, column: int) -> bool:
+        value = self.cell(column)
+        return value is None or (isinstance(value, str) and not words.tidy(value))
+
+    def text(self, column: int) -> str:
+        value = self.cell(column)
+        if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+            value = value.date()
+        return (
+            "" if value is None else words.tidy(f"{value:.15g}" if isinstance(value, float) else str(value))
+        )
+
+    def name(self, column: int) -> str:
+        if self.is_empty(column):
+            raise self.error(column, "a name is missing")
+        value = self.cell(column)
+        return words.unmarked(value) if isinstance(value, str) else self.text(column)
+
+    def place(self, column: int) -> str:
+        heading = self.table.headings.get(column, "") * (self.number != self.table.header.number)
+        where = f"row {self.number}, column {letters(column)}" + f" ({heading[:40]})" * bool(heading)
+        return f"{self.table.sheet.place}, {where}" if self.table.sheet.place else where
+
+    def error(self, column: int, cause: str) -> InputError:
+        return InputError(f"{self.place(column)}: {cause}")
+
+
+class Table:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.headings = sheet, dict[int, str]()
+        rows = [Row(self, number, cells) for number, cells in sheet.rows]
+        if not rows:
+            raise self.error("it is empty")
+        top = _header_index(rows)
+        self.above, self.header, self.rows = rows[:top], rows[top], rows[top + 1 :]
+        self.headings = {column: self.header.text(column) for column in _filled(self.header)}
+        self.first = min(
+            [*self.headings, *(column for row in self.rows[:1] for column in _filled(row))], default=0
+        )
+        gaps = sorted(
+            set(range(max((len(row.cells) for row in self.rows), default=0))) - {*self.headings, self.first}
+        )
+        for row in self.rows:
+            for column in gaps:
+                if column >= len(row.cells):
+                    break
+                if not row.is_empty(column):
+                    raise row.error(column, f"{shown(row.text(column))} stands in a column without a heading")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.sheet.place}: {cause}" if self.sheet.place else cause)
+
+    def find(self, spellings: Iterable[str]) -> int | None:
+        """The column with one of these headings. One that is marked as a name does not count."""
+        wanted = set(map(words.key, spellings))
+        found = [
+            column for column, text in self.headings.items() if words.key(text) in wanted and text[0] != "'"
+        ]
+        if len(found) > 1:
+            raise self.header.error(
+                found[1], f"{shown(self.headings[found[1]])} repeats column {letters(found[0])}"
+            )
+        return found[0] if found else None
+
+    def require(self, spellings: Sequence[str]) -> int:
+        if (column := self.find(spellings)) is None:
+            found = ", ".join(list(self.headings.values())[:12])
+            raise self.error(f"row {self.header.number}: no column is headed {spellings[0]!r}, only {found}")
+        return column
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _filled(row: Row) -> list[int]:
+    return [
+        i
+        for i, cell in enumerate(row.cells)
+        if cell is not None and (not isinstance(cell, str) or words.tidy(cell))
+    ]
+
+
+def _header_index(rows: list[Row]) -> int:
+    """The first row that fills more than half of the table's width, unless a fuller row of words follows."""
+    widths = [len(_filled(row)) for row in rows[:50]]
+    usual = max(Counter(widths).items(), key=lambda entry: (entry[1] * (entry[0] > 1), entry[0]))[0]
+    for index, width in enumerate(widths):
+        if 2 * width > usual or (
+            width == 1 and usual == 2 and _filled(rows[index])[0] > _filled(rows[-1])[0]
+        ):
+            below = rows[index + 1] if index + 2 < len(widths) else None
+            wordy = below and all(
+                isinstance(cell, str) and re.search(r"[^\W\d]", cell)
+                for cell in map(below.cells.__getitem__, _filled(below))
+            )
+            if not (below and wordy and width < widths[index + 1]):
+                return index
+    return 0
