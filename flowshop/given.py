@@ -49,7 +49,7 @@ def is_sequence(source: Any) -> bool:
 
 
 def schedule_of(shop: Shop, source: Any) -> Given:
-    """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a result's or a plan's file."""
+    """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a file."""
     if isinstance(source, str | os.PathLike):
         with files.naming(source):
             return _read(shop, Path(source))

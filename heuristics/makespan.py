@@ -19,7 +19,7 @@ from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Ints, Shop
 
-BEAM_SHARE = 0.35  # of the time
+GLANCE_SHARE, BEAM_SHARE = 0.02, 0.35  # of the time
 COOLING = 0.25  # the last temperature over the first
 WINDOW_ITERATIONS = 40
 
@@ -29,8 +29,10 @@ def search(shop: Shop, task: Task) -> None:
         return
     searcher = _Searcher(shop, task)
     searcher.offer(searcher.neh(), "neh")
+    glance, rest = task.split(GLANCE_SHARE)
+    searcher.walk(glance)  # the beam has nothing to show until it ends
     searcher.offer(searcher.beam(), "beam")
-    searcher.walk()
+    searcher.walk(rest)
 
 
 class _Searcher:
@@ -70,20 +72,20 @@ class _Searcher:
         style = self._varied(0.15) if task.worker else self.style
         return beam_search(self.line, self.blocks, task.part(BEAM_SHARE), style, width)
 
-    def walk(self) -> None:
+    def walk(self, task: Task) -> None:
         line, board, state = self.line, self.task.board, chance.new_state(self.random)
         jobs, stages = line.processing[:-1].shape
         cells = (4 + jobs // 12) * jobs * stages  # the work of one iteration
         windows, credit, walk = 2 * min(1.0, max(0.0, (jobs - WIDTH) / 64)), 0.0, None
         windows, known = windows * (not line.no_idle), board.best.value + 1
-        for iterations, done in self.task.slices(fixed=1 + 1_000_000 // cells):
+        for iterations, done in task.slices(fixed=1 + 1_000_000 // cells):
             best, temperature = board.best, self.hot * COOLING**done
             if walk is None or best.value < known:  # another engine is ahead
                 order, known = best.plan.sequence, best.value
                 walk = new_walk(order, value_of(line, order, self.front), state)
             iterate(line, self.blocks, self.scan, walk, iterations, temperature)
             credit += windows * iterations * cells
-            while credit > 0 and not self.task.over():
+            while credit > 0 and not task.over():
                 credit -= self._rebuild_window(walk, temperature)
             if walk.values[BEST] + line.offset < known:
                 known = walk.values[BEST] + line.offset

@@ -89,7 +89,7 @@ def _load(path: str) -> Callable[..., Any]:
     module_name, _, name = path.rpartition(":")
     folder = Path(module_name).parent.resolve() if module_name.endswith(".py") else Path.cwd()
     if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+        sys.path.insert(0, str(folder))
     try:
         module = importlib.import_module(
             Path(module_name).stem if module_name.endswith(".py") else module_name

@@ -39,7 +39,8 @@ def chart_of(result: "Result") -> Chart:
     rows, first = list[str](), {}
     for stage, count in zip(result.shop.stages, result.shop.machines, strict=True):
         first[stage] = len(rows)
-        rows += [f"{stage} #{machine + 1}" if count > 1 else stage for machine in range(count)]
+        name = f"stage {stage}" if stage.isdecimal() else stage
+        rows += [f"{name} #{machine + 1}" if count > 1 else name for machine in range(count)]
     bars = []
     for own in details_of(result):
         spans = {
@@ -62,7 +63,7 @@ def chart_of(result: "Result") -> Chart:
 
 
 def _colour(position: int) -> str:
-    """Neighbours in the sequence lie far apart in hue. All are light enough for black text, and none is red."""
+    """Neighbours in the sequence lie far apart in hue. All suit black text, and none is red."""
     parts = colorsys.hls_to_rgb(
         0.07 + 0.8 * ((0.62 + 0.381966 * position) % 1), (0.72, 0.82, 0.66)[position % 3], 0.62
     )

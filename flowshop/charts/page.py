@@ -44,7 +44,8 @@ def page(chart: Chart) -> str:
 def framed(chart: Chart) -> str:
     """For a notebook, whose own styles and scripts must not meet the page's."""
     height = min(700, FRAME_PIXELS + ROW_PIXELS * len(chart.rows))
-    return f'<iframe title="Gantt chart" srcdoc="{escape(page(chart))}" style="width:100%;height:{height}px;border:0"></iframe>'
+    style = f"width:100%;height:{height}px;border:0"
+    return f'<iframe title="Gantt chart" srcdoc="{escape(page(chart))}" style="{style}"></iframe>'
 
 
 def _describe(bar: Bar) -> str:

@@ -1,5 +1,6 @@
 """The Gantt chart as PNG, SVG or PDF."""
 
+import textwrap
 from typing import Any
 
 from matplotlib.collections import PolyCollection
@@ -9,7 +10,7 @@ from flowshop.charts.bars import BLOCKED, LATE, LATE_COLOUR, PENALTY, SETUP, SET
 from flowshop.charts.figures import drawing, new_axes, save
 from flowshop.instances.formats.files import PathLike
 
-LETTER, LINE = 0.065, 0.1  # inches, of a label
+LETTER, LINE = 0.06, 0.1  # inches, of a label
 _LOOKS: dict[str, tuple[float, float, dict[str, Any]]] = {  # the top and bottom in a row, and the style
     SETUP: (-0.17, 0.17, {"facecolor": SETUP_COLOUR, "linewidth": 0}),
     BLOCKED: (-0.34, 0.34, {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "....", "linewidth": 0.3}),
@@ -22,7 +23,8 @@ _LOOKS: dict[str, tuple[float, float, dict[str, Any]]] = {  # the top and bottom
 def draw(chart: Chart, path: PathLike) -> None:
     """The picture widens with the jobs on a machine, so that their labels keep fitting."""
     work = [bar for bar in chart.bars if bar.kind == WORK]
-    width = min(40.0, max(10.0, 0.17 * len(work) / len(chart.rows)))
+    letters = sum(min(len(job), 20) for job in chart.colours) / len(chart.colours)
+    width = min(40.0, max(10.0, max(0.17, 0.12 * letters - 0.2) * len(work) / len(chart.rows)))
     row_height = min(0.5, max(0.2, 20 / len(chart.rows)))
     with drawing():
         figure, axes = new_axes(width + 1, 1.3 + row_height * len(chart.rows))
@@ -40,15 +42,17 @@ def draw(chart: Chart, path: PathLike) -> None:
             fills = {"facecolors": [chart.colours[bar.detail.job] for bar in bars]} if kind == WORK else {}
             axes.add_collection(PolyCollection(corners, **style | fills), autolim=False)
         for bar in work:
-            room, needed = (bar.end - bar.start) / chart.horizon * (width - 0.6), LETTER * len(bar.detail.job)
-            if needed < room or (room > LINE and needed < 0.7 * row_height):
+            room = (bar.end - bar.start) / chart.horizon * (width - 0.6)
+            label, turn = _label(bar.detail.job, room, 0.7 * row_height)
+            if label:
                 place = {
                     "ha": "center",
                     "va": "center",
-                    "rotation": 90 * (needed >= room),
+                    "rotation": turn,
+                    "linespacing": 1,
                     "in_layout": False,
                 }
-                axes.text((bar.start + bar.end) / 2, bar.row, bar.detail.job, fontsize=7, **place)
+                axes.text((bar.start + bar.end) / 2, bar.row, label, fontsize=7, **place)
         for row in chart.stage_starts[1:] if len(chart.rows) > len(chart.stage_starts) else ():
             axes.axhline(row - 0.5, color="#c9d1da", linewidth=0.6)
         axes.set_yticks(
@@ -62,3 +66,16 @@ def draw(chart: Chart, path: PathLike) -> None:
             keys = [Patch(label=kind, **_LOOKS[kind][2] | {"linewidth": 0.3}) for kind in chart.marks]
             figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False)
         save(figure, path)
+
+
+def _label(name: str, width: float, height: float) -> tuple[str, int]:
+    """The name as it fits a bar: in a line, on end, in a few lines, or cut short. Also returns its angle."""
+    letters = int(width / LETTER)
+    if len(name) <= letters:
+        return name, 0
+    if width > LINE and len(name) * LETTER < height:
+        return name, 90
+    lines = textwrap.wrap(name, max(1, letters), break_long_words=False)
+    if max(map(len, lines)) <= letters and len(lines) * LINE < height:
+        return "\n".join(lines), 0
+    return name[: letters - 1] + "…" if letters > 3 else "", 0

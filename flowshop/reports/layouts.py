@@ -87,7 +87,7 @@ def as_html(section: Section, level: int = 3) -> str:
             f"<{tag}{' class=n' * (i in section.numeric)}>{escape(cell)}</{tag}>"
             for i, cell in enumerate(row)
         )
-        return f"<tr{' class=all' * (row[0] == 'all' and section.columns[0] == 'size')}>{''.join(cells)}</tr>"
+        return f"<tr{' class=all' * (row[:1] == ('all',) and section.columns[0] == 'size')}>{''.join(cells)}</tr>"
 
     rows = "\n".join(line(row, "td") for row in section.rows)
     table = (

@@ -12,7 +12,8 @@ from flowshop.reports.statistics import Comparison
 from flowshop.reports.study import Study
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 72rem;
+  margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #c9d1da }
 .scroll { overflow: auto; max-height: 90vh }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
@@ -21,7 +22,8 @@ th { position: sticky; top: 0; background: #eef2f6 }
 .n { text-align: right; white-space: nowrap }
 .all { font-weight: 600; background: #f6f8fa }
 .note, figcaption { color: #55626f; font-size: .9rem }
-.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(30rem, 100%), 1fr)); gap: 1.5rem; margin-top: 1.5rem }
+.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(30rem, 100%), 1fr));
+  gap: 1.5rem; margin-top: 1.5rem }
 figure { margin: 0 }
 img { width: 100% }
 """
@@ -49,7 +51,6 @@ def _figures(study: Study, comparison: Comparison) -> list[str]:
         for name, caption, figure in plots_of(study, comparison):
             figure.savefig(picture := io.BytesIO(), format="svg")
             source = "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
-            figures.append(
-                f'<figure><img alt="{name}" src="{source}"><figcaption>{escape(caption)}</figcaption></figure>'
-            )
+            image = f'<img alt="{name}" src="{source}">'
+            figures.append(f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>")
     return figures

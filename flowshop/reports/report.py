@@ -1,6 +1,7 @@
 """`report`: read journals, and show or write what they say."""
 
 import os
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -104,15 +105,10 @@ class Report:
 
     def __str__(self) -> str:
         """Long lists are left to the files."""
-        parts = [
-            section._replace(rows=[])
-            if "sequence" in section.columns
-            else section._replace(rows=section.rows[:10])
-            if section in self._failures
-            else section
-            for section in self._sections()
-        ]
-        return "\n\n".join([*map(layouts.as_text, parts), sections.KEY])
+        parts = [part._replace(rows=[]) if "sequence" in part.columns else part for part in self._sections()]
+        if self._failures:
+            parts[-1] = parts[-1]._replace(rows=parts[-1].rows[:10])
+        return "\n\n".join([*map(layouts.as_text, parts), textwrap.fill(sections.KEY, 100)])
 
     def _repr_html_(self) -> str:
         return "\n".join(layouts.as_html(sections.results(study)) for study, _ in self._studies)
@@ -131,4 +127,5 @@ def _circumstances(runs: list[dict[str, Any]]) -> str:
             sorted({str(run[group].get(key)) for run in runs if isinstance(run.get(group), dict)})
         )
 
-    return f"{len(runs)} runs of flowshop {seen('versions', 'flowshop')}, one thread each, on {seen('machine', 'processor')}."
+    version, processor = seen("versions", "flowshop"), seen("machine", "processor")
+    return f"{len(runs)} runs of flowshop {version}, one thread each, on {processor}."

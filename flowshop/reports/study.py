@@ -92,12 +92,10 @@ class Study:
             "Shops without a published reference, measured from the best value of any run": sum(
                 not shop.published for shop in shops
             ),
-            "Shops with a reference of 0, where a deviation counts from 0 to 100 at the worst value of any run": sum(
+            "Shops with a reference of 0, where the worst value of any run counts as 100": sum(
                 not shop.reference for shop in shops
             ),
-            "Shops that some method lacks, which makes its means hard to compare and leaves them out of the statistics": len(
-                shops
-            )
+            "Shops that some method lacks, which skew its means and are left out of the tests": len(shops)
             - len(self.means()),
             "Shops whose reference is below a proven bound, so that no schedule can reach it": sum(
                 shop.reference < shop.bound for shop in shops

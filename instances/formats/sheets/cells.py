@@ -15,11 +15,10 @@ from flowshop.instances.formats.sheets.table import Row
 from flowshop.instances.shop import Floats
 from flowshop.instances.terms import shown
 
+_GROUPED = r"[1-9]\d{0,2}([G '\u2019]\d{3})+|[1-9]\d?(G\d\d)+G\d{3}"  # in threes, or as in India
+_NUMBER = rf"[+-]?(\d+|{_GROUPED}|(?=M\d))(M\d*)?([eE][+-]?\d{{1,3}})?"
 _PATTERNS = {  # by decimal mark
-    mark: re.compile(
-        rf"[+-]?(\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}|(?=[{mark}]\d))([{mark}]\d*)?(e[+-]?\d{{1,3}})?",  # noqa: RUF001
-        re.ASCII | re.IGNORECASE,
-    )
+    mark: re.compile(_NUMBER.replace("M", re.escape(mark)).replace("G", re.escape(group)), re.ASCII)
     for mark, group in (".,", ",.")
 }
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
@@ -77,7 +76,8 @@ class Numbers:
                 other = self._first[seconds is None]
                 raise row.error(
                     column,
-                    f"one time is h:mm and another a plain number ({other}): write both alike, or put the unit in a heading, as in 'Paint (min)'",
+                    f"one time is h:mm and another a plain number ({other}): "
+                    "write both alike, or put the unit in a heading, as in 'Paint (min)'",
                 )
             if seconds is not None:
                 self.notices.append("times written as h:mm were read as minutes")
@@ -100,12 +100,13 @@ class Numbers:
     def _parse(self, row: Row, column: int) -> float:
         text, readings = row.text(column), _readings(row.cell(column))
         if not readings:
+            main = self.sheets[0] is row.table.sheet
             advice = ": every column but the job's name, release, due, weight and family holds times" * bool(
                 re.search(r"[^\W\d]{2}", text)
             )
             raise row.error(
                 column,
-                f"expected a number, found {shown(text)}{advice if self.sheets[0] is row.table.sheet else ''}",
+                f"expected a number, found {shown(text)}{advice * main}",
             )
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
@@ -124,13 +125,11 @@ class Numbers:
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark that the book's other numbers show, if they agree."""
-        texts = {
-            cell
-            for sheet in self.sheets
-            for _, cells in sheet.rows[1:]
-            for cell in cells[1:]
-            if isinstance(cell, str)
-        }
+        texts = {cell for sheet in self.sheets for _, cells in sheet.rows[1:] for cell in cells[1:]}
+        names = {cell for _, cells in self.sheets[0].rows for cell in cells[:1]} | set(
+            self.sheets[0].rows[0][1]
+        )
+        texts = {text for text in texts - names if isinstance(text, str)}
         marks = {mark for text in texts if len(readings := _readings(text)) == 1 for mark in readings}
         return marks.pop() if len(marks) == 1 else None
 

@@ -40,7 +40,8 @@ def load_csv(text: str, most_rows: int = limits.LINES, place: str = "") -> Sheet
         delimiter = max(DELIMITERS, key=partial(_regularity, text[:200_000].lstrip("\n").split("\n")[:60]))
     if text.count(delimiter) > limits.CELLS or text.count("\n") > limits.LINES:
         raise InputError(
-            f"{place}{': ' * bool(place)}more than the limit of {limits.CELLS:,} cells or {limits.LINES:,} lines"
+            f"{place}{': ' * bool(place)}more than the limit of "
+            f"{limits.CELLS:,} cells or {limits.LINES:,} lines"
         )
     if delimiter in '"\n ':
         raise InputError(f"line 1: {delimiter!r} cannot separate cells")
@@ -49,7 +50,8 @@ def load_csv(text: str, most_rows: int = limits.LINES, place: str = "") -> Sheet
         return Sheet(place, _filled(enumerate(reader, 1 + skipped), most_rows, place), delimiter == ",")
     except csv.Error:
         raise InputError(
-            f"{place}{', ' * bool(place)}line {reader.line_num}: a cell is too long, or its quote is not closed"
+            f"{place}{', ' * bool(place)}line {reader.line_num}: "
+            "a cell is too long, or its quote is not closed"
         ) from None
 
 
@@ -100,7 +102,8 @@ def open_workbook(data: bytes) -> Book:
         rest = sum(size for name, size in sizes.items() if "worksheets/" not in name)
         if sum(sizes.values()) > limits.FILE_BYTES or rest > limits.FILE_BYTES // 8:
             raise InputError(
-                f"the workbook unpacks to more than the limit of {limits.FILE_BYTES >> 20} MB, an eighth of it outside the sheets"
+                f"the workbook unpacks to more than the limit of {limits.FILE_BYTES >> 20} MB, "
+                "or an eighth of that outside the sheets"
             )
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
 

@@ -76,7 +76,7 @@ def _read(book: Book, main: str, name: str, candidates: list[str], notices: list
 
     settings = _settings(others["settings"]) if "settings" in others else {}
     unit = _unit(tables, settings.pop("time unit", None))
-    numbers = Numbers([own.sheet for own in tables], notices, unit)
+    numbers = Numbers([own.sheet for own in tables if own is not others.get("settings")], notices, unit)
     machines, transfers = _stages(
         [others[role] for role in ("stages", "machines", "transfers") if role in others], numbers
     )
@@ -127,7 +127,7 @@ def _unit(tables: list[Table], unit: str | None) -> str | None:
     """Headings such as "Paint (min)" must agree, since no unit is converted."""
     for table in tables:
         for column, heading in table.headings.items():
-            if (own := words.time_unit(heading)) and own != (unit := unit or own):
+            if heading[0] != "'" and (own := words.time_unit(heading)) and own != (unit := unit or own):
                 raise table.header.error(
                     column, f"{shown(heading)} is in {own}, and other times in {unit}: use one unit"
                 )
@@ -189,6 +189,7 @@ def _stage_in_title(table: Table, key: str, jobs: Jobs) -> str | None:
     found = [stage for stage in jobs.machines if words.key(stage) == key]
     if key and len(found) != 1:
         raise table.error(
-            f"its name speaks of the stage {shown(key)}, and the stages are {', '.join(list(jobs.machines)[:12])}"
+            f"its name speaks of the stage {shown(key)}, "
+            f"and the stages are {', '.join(list(jobs.machines)[:12])}"
         )
     return found[0] if key else None

@@ -86,7 +86,8 @@ class _SetupSheet:
             if np.isnan(matrix).any():
                 a, b = (list(self.index)[index] for index in np.argwhere(np.isnan(matrix))[0])
                 raise self.table.error(
-                    f"the setup from {shown(a)} to {shown(b)} is missing for {_describe(target)}. Write 0 if there is none"
+                    f"the setup from {shown(a)} to {shown(b)} is missing for {_describe(target)}. "
+                    "Write 0 if there is none"
                 )
             yield (
                 target,

@@ -17,13 +17,16 @@ JOB = (
     "product",
 )
 JOB_COLUMNS = {
-    "release": ("release", "release date", "release time", "released", "ready", "ready time", "ready date", "earliest start", "available from"),
+    "release": ("release", "release date", "release time", "released", "ready", "ready time", "ready date",
+                "earliest start", "available from"),
     "due": ("due", "due date", "due time", "due by", "duedate", "due dates", "deadline"),
     "weight": ("weight", "weights", "job weight", "priority weight", "importance"),
     "family": ("family", "families", "product family", "setup family", "job family", "colour", "color"),
 }  # fmt: skip
-TOTALS = "total", "totals", "sum", "grand total", "subtotal", "total time", "average", "summe", "gesamt", "totaal", "totale", "somme", "suma"  # fmt: skip
-NO_STAGES = "priority", "quantity", "qty", "amount", "price", "cost", "id", "no", "index", "job", "order", "job id", "order no", "date"  # fmt: skip
+TOTALS = ("total", "totals", "sum", "grand total", "subtotal", "total time", "average",
+          "summe", "gesamt", "totaal", "totale", "somme", "suma")  # fmt: skip
+NO_STAGES = ("priority", "quantity", "qty", "amount", "price", "cost", "id", "no", "index",
+             "job", "order", "job id", "order no", "date")  # fmt: skip
 SHEETS = {
     "jobs": ("jobs", "orders", "processing", "processing times"),
     "stages": ("stages",),
@@ -86,9 +89,4 @@ def unmarked(text: str) -> str:
 
 
 def _misleads(name: str) -> bool:
-    return (
-        key(name) in _RESERVED
-        or tidy(name) != name
-        or name.startswith("#")
-        or bool(re.search(r"#\d+$", name))
-    )
+    return key(name) in _RESERVED or tidy(name) != name or bool(re.search(r"#\d+$", name) or time_unit(name))
