@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from flowshop.api import check
-from flowshop.hybrid.first import first_solution
+from flowshop.hybrid.first import first_plan
 from flowshop.instances import fields, limits
 from flowshop.instances.formats import files, read
 from flowshop.instances.formats.files import PathLike
@@ -132,7 +132,7 @@ def _prepare(
         latest = max(latest, int(to_ticks(fields.number(horizon, "horizon"), shop.tick)) + 1)
     if latest * (1 if shop.objective == MAKESPAN else max(1, int(shop.weight.sum()))) > limits.VALUE:
         raise InputError(f"{instance.name}: times × weights need more than 18 digits")
-    return instance, shop, exact.windows_of(shop, latest), exact.start_of(shop, first_solution(shop).plan)
+    return instance, shop, exact.windows_of(shop, latest), exact.start_of(shop, first_plan(shop))
 
 
 def _named(shop: Shop, start: Any, end: Any, runs_on: Any) -> tuple[Any, Any, Any]:

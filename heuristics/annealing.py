@@ -6,7 +6,7 @@ Each step values 32 changes at once and draws one of them, or none, by its Boltz
 import math
 from typing import NamedTuple
 
-from flowshop.heuristics.cooling import late_weight, rounds
+from flowshop.heuristics.cooling import late_weight, rounds, warmth
 from flowshop.heuristics.orders import copy, move
 from flowshop.heuristics.trials import Timed, Trials, new_timed, new_trials, retime, try_moves, try_swaps
 from flowshop.instances.compiled import chance
@@ -37,6 +37,7 @@ def search(shop: Shop, task: Task) -> None:
     step = (float(shop.processing.mean()) + setups) / 10
     mix = Mix(0.15, 0.45, 0.2)
     scale = step * late_weight(shop, board.best) * (4 if line.no_idle else 1)  # there a move shifts all jobs
+    scale *= warmth(task, 1e9 / (line.processing.size + 300), shop.jobs)
     for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // line.processing.size):
         if board.best.value < known and done > 0.5:
             timed.order[1:] = board.best.plan.sequence

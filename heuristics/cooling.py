@@ -22,6 +22,11 @@ def rounds(task: Task, longest: int, fixed: int) -> Iterator[tuple[int, float]]:
         steps += size
 
 
+def warmth(task: Task, steps_a_second: float, jobs: int) -> float:
+    """A search with few steps for its jobs has no time to mend what heat breaks, so it runs cooler."""
+    return min(1.0, (task.iterations or task.seconds_left * steps_a_second) / (100 * jobs**2)) ** 0.5
+
+
 def late_weight(shop: Shop, solution: Solution) -> float:
     """What it costs to delay every job of a schedule by one tick, and at least one job's worth."""
     if shop.objective == MAKESPAN:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flowshop.heuristics import dispatch, justify, requeue
-from flowshop.heuristics.cooling import late_weight, rounds
+from flowshop.heuristics.cooling import late_weight, rounds, warmth
 from flowshop.heuristics.plant import Plant, plant_of
 from flowshop.heuristics.queues import floor_of
 from flowshop.instances.compiled import chance
@@ -84,6 +84,7 @@ def _scale(shop: Shop, task: Task) -> float:
     step = (
         float(shop.least_processing.T.mean()) + setups + float(shop.deterioration_penalty.mean()) / 4
     ) / 10
+    step *= warmth(task, 1e9 / (shop.jobs * shop.stages + 300), shop.jobs)
     if shop.objective == MAKESPAN:
         return step
     return step * max(

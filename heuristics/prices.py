@@ -19,12 +19,12 @@ def prices_of(line: Line) -> Floats:
 def soft_duals(cost: Array, softness: float, rounds: int = 30) -> Floats:
     """The duals [column or row, node] of a smoothed assignment problem, by Sinkhorn scaling, with mean 0."""
     scale = softness * cost.std() + 1e-9
-    affinity = np.exp(((cost.min() - cost) / scale).clip(-100))
+    affinity = np.exp(((cost.min() - cost) / scale).clip(-40))
     np.fill_diagonal(affinity, 0)
-    enter = np.ones(len(cost))
+    enter = np.ones(len(cost), cost.dtype)
     for _ in range(rounds):  # einsum, since a matrix product would start threads of its own
         leave = 1 / np.einsum("ab,b->a", affinity, enter)
         enter = 1 / np.einsum("ab,a->b", affinity, leave)
-    duals: Floats = scale * np.log([enter, leave])
+    duals: Floats = scale * np.log([enter, leave], dtype=float)
     duals -= duals.mean(axis=1, keepdims=True)
     return duals

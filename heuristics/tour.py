@@ -18,9 +18,10 @@ from flowshop.instances.compiled.lanes import at, put, row_of
 from flowshop.instances.compiled.layout import line_of
 from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Plan, Solution
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.shop import NEVER, Array, Ints, Shop
 
 NEIGHBOURS = 10
+PRICED_ARCS = 10_000_000  # with more, the mean cost of entering a node is its price
 CURRENT, BEST, WAITING = 0, 1, 2
 
 
@@ -62,17 +63,22 @@ def search(shop: Shop, task: Task) -> None:
 
 
 def map_of(cost: Array) -> Map:
-    """The prices are soft duals, found in rounds: each takes the coarse pattern out of the costs."""
-    reduced, enter = cost.astype(np.float32), np.zeros(len(cost))
-    for softness in 1.0, 0.2, 0.05:
-        columns, rows = soft_duals(reduced, softness, rounds=max(2, min(30, 40_000_000 // cost.size)))
-        reduced += (-rows[:, None] - columns).astype(np.float32)
-        enter += columns
-    np.fill_diagonal(reduced, np.inf)
-    count, whole = min(NEIGHBOURS, len(cost) - 1), np.rint(enter).astype(np.int64)
-    near = reduced.argpartition(count - 1, axis=1)[:, :count]
-    rank = (np.take_along_axis(cost, near, axis=1) - whole[near]).argsort(axis=1, kind="stable")
-    return Map(cost, whole, np.take_along_axis(near, rank, axis=1))
+    """The prices are soft duals, found in rounds: each takes the coarser pattern out of the costs."""
+    enter, size = cost.mean(axis=0), len(cost)
+    if cost.size <= PRICED_ARCS:
+        reduced = (cost - enter).astype(np.float32)
+        for softness in 1.0, 0.2, 0.05:
+            columns, rows = soft_duals(reduced, softness, rounds=max(3, min(30, 40_000_000 // cost.size)))
+            reduced -= rows.astype(np.float32)[:, None] + columns.astype(np.float32)
+            enter += columns
+    prices, count = np.rint(enter).astype(np.int64), min(NEIGHBOURS, size - 1)
+    neighbours = np.empty((size, count), np.int64)
+    for node in range(size):
+        promise = cost[node] - prices
+        promise[node] = NEVER
+        near = promise.argpartition(count - 1)[:count]
+        neighbours[node] = near[promise[near].argsort(kind="stable")]
+    return Map(cost, prices, neighbours)
 
 
 def new_tour(sequence: Ints, length: int, state: Array) -> Tour:

@@ -9,7 +9,7 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from flowshop.hybrid.first import first_solution
+from flowshop.hybrid.first import first_plan
 from flowshop.hybrid.methods import METHODS, method_for
 from flowshop.hybrid.runner import engine, home_of, supervise
 from flowshop.hybrid.strategies import published
@@ -17,10 +17,10 @@ from flowshop.instances.checker import check
 from flowshop.instances.clock import Clock
 from flowshop.instances.engine import Board, Listener, Task
 from flowshop.instances.parameters import set_parameters
-from flowshop.instances.schedule import Plan, Schedule, Ticks
+from flowshop.instances.schedule import Plan, Schedule, Solution, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.terms import InputError, choose, shown
-from flowshop.instances.timing import evaluate, time_plan
+from flowshop.instances.timing import time_plan
 
 MOST_THREADS = 256
 
@@ -73,7 +73,9 @@ def solve(shop: Shop, settings: Settings, clock: Clock, start: Plan | None, list
     """Run a method. The listener hears of every better value or bound, on the calling thread."""
     method, parameters = method_for(settings.method, shop), settings.parameters()
     begun = clock.seconds
-    first = first_solution(shop) if start is None else evaluate(shop, start)
+    plan = first_plan(shop) if start is None else start
+    value, schedule = check(shop, time_plan(shop, plan))
+    first = Solution(int(value), plan)
     closing = 1.5 * (clock.seconds - begun)  # the last schedule is timed and checked as the first one was
     provisional = method.published and start is None
     if not provisional:
@@ -92,7 +94,8 @@ def solve(shop: Shop, settings: Settings, clock: Clock, start: Plan | None, list
         board.note(f"{settings.method} had no schedule yet, so this is one by a plain priority rule")
     elif method.published and start is not None:
         board.note(f"{settings.method} makes its own start: the given one counts only if it is the better")
-    value, schedule = check(shop, time_plan(shop, board.best.plan))
+    if board.best is not first:
+        value, schedule = check(shop, time_plan(shop, board.best.plan))
     if value != board.best.value:
         raise AssertionError(f"an engine reported {board.best.value} for a schedule of value {value}")
     if interrupted:

@@ -88,7 +88,9 @@ def _plain(values: Any, depth: int) -> Floats | None:
     elif depth != 1 or not set(map(type, values)) <= {int, float}:
         return None
     try:
-        array = np.asarray(values, float)
+        array = np.asarray(
+            values, None if depth == 2 and values.dtype.kind != "f" else float
+        )  # large and whole
     except OverflowError:
         return None
     return array if array.min(initial=0) >= 0 and array.max(initial=0) <= limits.NUMBER else None

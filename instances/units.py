@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances import limits
-from flowshop.instances.shop import Floats, Ints
+from flowshop.instances.shop import Array, Floats, Ints
 from flowshop.instances.terms import InputError
 
 EXACT_DECIMALS = 6
@@ -26,8 +26,11 @@ class Scale(NamedTuple):
     def unit(self) -> Fraction:
         return Fraction(self.divisor, 10**self.decimals)
 
-    def ticks(self, numbers: Floats, absent: int = 0) -> Ints:
+    def ticks(self, numbers: Array, absent: int = 0) -> Ints:
         """Convert numbers that this scale was made for. NaN becomes `absent`."""
+        if numbers.dtype.kind != "f" and self.unit == 1:
+            return numbers.astype(np.int64)
+        numbers = numbers.astype(float, copy=False)
         if self.decimals or self.rounded:
             numbers = np.rint(_tidy(numbers) * 10**self.decimals)
         if self.divisor > 1:
@@ -38,11 +41,11 @@ class Scale(NamedTuple):
         return np.where(missing, absent, np.nan_to_num(numbers).astype(np.int64))
 
 
-def find_scale(arrays: Iterable[Floats]) -> Scale:
+def find_scale(arrays: Iterable[Array]) -> Scale:
     """The coarsest scale that holds all the numbers. NaN stands for an absent one."""
     decimals, rounded, tidied = 0, None, []
     for numbers in arrays:
-        if (np.rint(numbers) != numbers).any():
+        if numbers.dtype.kind == "f" and (np.rint(numbers) != numbers).any():
             given = numbers[~np.isnan(numbers)]
             numbers = _tidy(given)
             if len(changed := np.flatnonzero(numbers != given)) and not rounded:
@@ -52,10 +55,12 @@ def find_scale(arrays: Iterable[Floats]) -> Scale:
         tidied.append(numbers.ravel())
     divisor = 0
     for numbers in tidied:
-        if (largest := numbers.max(initial=0)) * 10**decimals > limits.HORIZON:
+        if (largest := float(numbers.max(initial=0))) * 10**decimals > limits.HORIZON:
             raise InputError(f"{largest:,.0f} is too large beside numbers with {decimals} decimals")
         if divisor != 1:
-            divisor = int(np.gcd.reduce(np.rint(numbers * 10**decimals).astype(np.int64), initial=divisor))
+            divisor = int(
+                np.gcd.reduce(np.rint(numbers * np.float64(10**decimals)).astype(np.int64), initial=divisor)
+            )
     return Scale(decimals, divisor or 1, rounded)
 
 

@@ -35,4 +35,4 @@ def coarsening(largest: int, count: int) -> int:
 
 def seconds_to_assign(size: int) -> float:
     """A cautious guess, for callers that cannot interrupt the solver."""
-    return float(np.power(size / 1000, 2.5)) * 0.2
+    return float(np.power(size / 1000, 2.5)) * 0.3

@@ -14,7 +14,7 @@ from scipy import sparse
 from flowshop.instances.engine import Task
 from flowshop.instances.shop import Array, Floats, Ints, Shop
 from flowshop.models import exact
-from flowshop.models.assignment import duals_of
+from flowshop.models.assignment import duals_of, seconds_to_assign
 from flowshop.models.highs import Highs, safe_bound, shrink
 from flowshop.models.tours import Salesman, cheapest_cycles, components, salesman_of
 
@@ -23,6 +23,8 @@ FIRST_ARCS, PRICED_ARCS = 8, 3  # out of and into each node
 
 
 def prove_tour(shop: Shop, task: Task) -> None:
+    if 2 * seconds_to_assign(shop.jobs) > task.seconds_left:
+        return
     prover = _Prover(salesman_of(shop, task), task)
     if relaxed := prover.relax():
         prover.close_gap(*relaxed)

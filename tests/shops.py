@@ -3,11 +3,12 @@
 import random
 
 from flowshop import Instance
-from flowshop.hybrid.first import first_solution
+from flowshop.hybrid.first import first_plan
 from flowshop.instances.clock import Clock
 from flowshop.instances.engine import Board, Task
 from flowshop.instances.instance import in_ticks
 from flowshop.instances.terms import FLOWS, OBJECTIVES
+from flowshop.instances.timing import evaluate
 
 # Times up to these need lanes of 16, 32 and 64 bits.
 WIDTHS = {16: 20, 32: 500_000, 64: 10**10}
@@ -83,4 +84,4 @@ def ticks(keywords):
 
 def new_task(shop, seconds=600, start=None, **options):
     """A task for calling an engine directly."""
-    return Task(Board(Clock(), start or first_solution(shop)), seconds, **options)
+    return Task(Board(Clock(), start or evaluate(shop, first_plan(shop))), seconds, **options)

@@ -87,7 +87,7 @@ def test_a_wheel_holds_everything_and_works_twice_at_once_where_nothing_can_be_w
         "XDG_CACHE_HOME": str(nowhere),
         "NUMBA_CACHE_DIR": "",
     }
-    script = "import flowshop; print(flowshop.solve('ta001', method='neh', time_limit=600).value, flowshop.__file__)"
+    script = "import flowshop as f; print(f.solve('ta001', method='neh', time_limit=600).value, f.__file__)"
     runs = [
         subprocess.Popen(
             [sys.executable, "-c", script], cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True

@@ -87,7 +87,8 @@ def as_html(section: Section, level: int = 3) -> str:
             f"<{tag}{' class=n' * (i in section.numeric)}>{escape(cell)}</{tag}>"
             for i, cell in enumerate(row)
         )
-        return f"<tr{' class=all' * (row[:1] == ('all',) and section.columns[0] == 'size')}>{''.join(cells)}</tr>"
+        total = row[:1] == ("all",) and section.columns[0] == "size"
+        return f"<tr{' class=all' * total}>{''.join(cells)}</tr>"
 
     rows = "\n".join(line(row, "td") for row in section.rows)
     table = (

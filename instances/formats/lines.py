@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from flowshop.instances import fields, limits
-from flowshop.instances.shop import Floats
+from flowshop.instances.shop import Array, Floats
 from flowshop.instances.terms import InputError, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -49,7 +49,7 @@ class Lines:
             raise self.error(f"expected whole numbers for {what}", -1)
         return [int(number) for number in row]
 
-    def rows(self, count: int, width: int, what: str, unset: tuple[int, ...] = ()) -> Floats:
+    def rows(self, count: int, width: int, what: str, unset: tuple[int, ...] = ()) -> Array:
         """Read rows of non-negative numbers. The columns in `unset` may also hold −1."""
         table = None
         lines = self.lines[self.at : self.at + count]
@@ -83,10 +83,10 @@ class Lines:
         return values
 
 
-def _quickly(lines: list[str]) -> Floats | None:
+def _quickly(lines: list[str]) -> Array | None:
     """Parse valid rows in C. None sends the caller the slow way, which finds the fault."""
     for kind in (np.uint32, np.float64):
         with suppress(ValueError):
-            table = np.loadtxt(lines, kind, comments=None, ndmin=2).astype(float, copy=False)
+            table = np.loadtxt(lines, kind, comments=None, ndmin=2)
             return table if table.min() >= 0 and table.max() <= limits.NUMBER else None
     return None

@@ -25,12 +25,13 @@ from flowshop.instances.compiled.lanes import (
     spread,
 )
 from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import Line, append, cost_of
+from flowshop.instances.compiled.line import Line, Table, append, cost_of
 from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Array, Ints, Shop
 from flowshop.instances.timing import evaluate, time_plan
 from flowshop.models.branch.dominance import BLOCKS, Rivals, enter, new_rivals
+from flowshop.models.branch.endings import least_endings
 from flowshop.models.branch.tails import Tails, least_tails, weight_of
 
 MEMORY = 1_000_000_000  # bytes for all the levels
@@ -56,6 +57,7 @@ class Scratch(NamedTuple):
     bounds: Array  # [1, lane]
     front: Array  # [stage]
     most: int  # that a lane of bounds holds
+    endings: Table  # [set]: for the sums
 
 
 @dataclass
@@ -73,6 +75,7 @@ class SubsetTree:
         ends = np.zeros(shop.jobs, np.int64)
         for slot in time_plan(shop, task.board.best.plan):
             ends[slot.job] = max(ends[slot.job], slot.end)
+        self.endings = None if self.line.weight is None else least_endings(self.line, self.blocks, task)
         self.tails = least_tails(self.line, self.blocks, ends > shop.cost_dates, task)
         self.node_bytes = self.line.processing[0].nbytes + 32
 
@@ -87,6 +90,7 @@ class SubsetTree:
             lanes.zeros((1, WIDTH), wide),
             line.edges[0].copy(),
             self.tails.never,
+            self.endings,
         )
         stack, visited = [self._frame(self._root())], 0
         while stack:
@@ -236,7 +240,10 @@ def _branch(
         children &= children - 1
         end = append(line, front, scratch.front, last, job)
         total = cost + cost_of(line, job, end)
-        bound = max(cost + at(row_of(scratch.bounds, 0), job), total if present(line.weight) else end)
+        bound = max(
+            cost + at(row_of(scratch.bounds, 0), job),
+            total + at(scratch.endings, open_jobs ^ 1 << job) if present(line.weight) else end,
+        )
         if bound < limit:
             enter(line, scratch.rivals, job, scratch.front, total, price - at(line.weight, job), node, bound)
             if at(scratch.rivals.size, job) == BLOCKS * WIDTH:

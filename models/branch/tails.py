@@ -6,6 +6,7 @@ sum of such times to each job's end, less its due date. A job's tardiness is at 
 and at least 0, so each job may count with its own weight or with none.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -46,16 +47,42 @@ def least_tails(line: Line, blocks: Blocks, counted: Array, task: Task) -> Tails
         remaining = line.processing[:-1, ::-1].cumsum(axis=1, dtype=np.int64)[:, ::-1]
         own = weights[:, None] * (remaining - line.due[:-1, None])
         dtype = np.dtype(np.int32 if 2 * line.longest * (1 + int(weights.sum())) < 2**31 else np.int64)
-    first_row = np.append(0, np.bitwise_count(np.arange(1 << jobs, dtype=np.uint32)).cumsum(dtype=np.int32))
+    first_row = rows_of_sets(jobs)
     entries, own_lanes = np.empty((first_row[-1], stages), dtype), lanes.by_lane(own.astype(dtype))[0]
-    tails = Tails(entries, first_row.astype(np.int32), weights, own_lanes, int(np.iinfo(dtype).max))
+    tails = Tails(entries, first_row, weights, own_lanes, int(np.iinfo(dtype).max))
     least, trial = lanes.zeros((stages, WIDTH), dtype), lanes.zeros((stages, WIDTH), line.processing.dtype)
-    step = 1 + 100_000 // stages
-    for first in range(0, 1 << jobs, step):
+    return (
+        tails if in_steps(line, task, lambda *sets: _fill(line, blocks, tails, least, trial, *sets)) else None
+    )
+
+
+def rows_of_sets(jobs: int) -> Array:
+    """[set + 1]: where a set's rows begin, in a table with one for each of its jobs."""
+    return np.append(0, np.bitwise_count(np.arange(1 << jobs, dtype=np.uint32)).cumsum()).astype(np.int32)
+
+
+def in_steps(line: Line, task: Task, work: Callable[[int, int], None]) -> bool:
+    """Call `work(first, stop)` for all the sets of jobs in turn. Returns whether the time sufficed."""
+    sets, step = 1 << len(line.release) - 1, 1 + 100_000 // line.processing.shape[1]
+    for first in range(0, sets, step):
         if task.over():
-            return None
-        _fill(line, blocks, tails, least, trial, first, min(first + step, 1 << jobs))
-    return tails
+            return False
+        work(first, min(first + step, sets))
+    return True
+
+
+@inline
+def store_lanes(first_row: Array, table: Array, others: int, jobs: int, values: Array) -> None:
+    """Write the lane of each job outside a set as its row in the set that it joins."""
+    rank = 0
+    for job in range(jobs):
+        if others >> job & 1:
+            rank += 1
+            continue
+        entry = row_of(table, at(first_row, others | 1 << job) + rank)
+        for k in range(len(entry)):
+            rolled()
+            put(entry, k, at(row_of(values, k), job))
 
 
 @inline
@@ -89,15 +116,7 @@ def _fill(
                 row += 1
         for k in range(stages):
             put(least, k, at(least, k) + at(tails.own, k))
-        rank = 0
-        for job in range(jobs):
-            if rest >> job & 1:
-                rank += 1
-                continue
-            entry = row_of(tails.entries, at(tails.first_row, rest | 1 << job) + rank)
-            for k in range(stages):
-                rolled()
-                put(entry, k, at(row_of(least, k), job))
+        store_lanes(tails.first_row, tails.entries, rest, jobs, least)
 
 
 @inline

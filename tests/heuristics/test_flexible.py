@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from flowshop.heuristics import dispatch, justify, requeue
 from flowshop.heuristics.plant import plant_of
 from flowshop.heuristics.queues import floor_of
-from flowshop.hybrid.first import first_solution
+from flowshop.hybrid.first import first_plan
 from flowshop.instances.compiled import chance
 from flowshop.instances.schedule import Plan
 from flowshop.instances.terms import OBJECTIVES
@@ -51,7 +51,7 @@ def test_sequences_from_one_end_and_from_both(seed, top, identical):
 def test_queues_after_moves_and_undoing(seed, top):
     shop, plant, state = flexible(seed, top)
     floor, record = (
-        floor_of(shop, first_solution(shop).plan),
+        floor_of(shop, first_plan(shop)),
         requeue.Record(*np.zeros((3, 3, shop.jobs), np.int64)),
     )
     tails = np.zeros_like(floor.end)
@@ -68,8 +68,7 @@ def test_queues_after_moves_and_undoing(seed, top):
 @given(seeds, tops)
 def test_justified_lists(seed, top):
     shop, plant, state = flexible(seed, top, identical=True)
-    start = first_solution(shop)
-    lists = justify.new_lists(plant, start.plan.order, state)
+    lists = justify.new_lists(plant, first_plan(shop).order, state)
     least = justify.anneal(plant, lists, 2**62, 0.0, 1e18, 100)
     value, plan = justify.plan_of(plant, lists)
     assert evaluate(shop, plan).value == value <= least
