@@ -43,7 +43,7 @@ class _Searcher:
         self.scan, self.front = new_scan(line), line.edges[0].copy()
         processing = float(line.processing[:-1].mean())
         setups = 0.0 if line.setups is None else float(line.setups.mean())
-        self.hot = 1 * (processing / 20 + setups / 12)  # larger setups want a hotter walk
+        self.hot = processing / 20 + setups / 12  # larger setups want a hotter walk
         ratio = min(1.0, setups / (processing + 1e-9))
         self.style = Style(focus=2 + max(0, 1 - 2 * ratio), balance=0.55 - 0.3 * ratio)
 

@@ -94,6 +94,8 @@ def _members(path: Path, notices: list[str]) -> layouts.Members:
         return {name: partial(json_format.read_instance, text, name)}
     if found := layouts.members(text, name):
         return found
+    if path.suffix.lower() == ".json":
+        return {name: partial(json_format.read_instance, text, name)}
     if not any(delimiter in text[:10_000] for delimiter in loading.DELIMITERS):
         first = text[:10_000].lstrip().partition("\n")[0]
         raise InputError(

@@ -1,6 +1,7 @@
 """Our JSON files: strict parsing, a readable layout, and the instance format."""
 
 import json
+import re
 from typing import Any
 
 from flowshop.instances import limits
@@ -8,6 +9,7 @@ from flowshop.instances.instance import KEYS, Instance
 from flowshop.instances.terms import InputError, choose, shown
 
 FORMAT = 1
+_WORDS = "name", "jobs", "stages", "objective", "flow", "permutation"
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError("the JSON holds a number with too many digits") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
-    require_version(document.pop("format", FORMAT))
+    require_version(_as_numbers(document.pop("format", FORMAT)))
     return document
 
 
@@ -58,7 +60,18 @@ def read_instance(text: str, name: str) -> Instance:
         raise InputError("the key 'processing' is missing")
     if document.get("name") is None:
         document["name"] = name
-    return Instance(**document)
+    return Instance(
+        **{key: value if key in _WORDS else _as_numbers(value) for key, value in document.items()}
+    )
+
+
+def _as_numbers(value: Any, depth: int = 4) -> Any:
+    """Some programs export numbers as text."""
+    if isinstance(value, str) and re.fullmatch(r" *-?[0-9]{1,15}(\.[0-9]+)? *", value):
+        return float(value) if "." in value else int(value)
+    if depth and isinstance(value, list) and not set(map(type, value)) <= {int, float}:
+        return [_as_numbers(entry, depth - 1) for entry in value]
+    return value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

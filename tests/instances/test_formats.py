@@ -49,6 +49,7 @@ def saved(tmp_path):
         ("3\n2\n2 3\n5 3\n2 4\n7 1\n" + MATRICES, {"setups": SETUPS, "machines": [2, 3]}),
         (TAILLARD, {}),
         (json.dumps({"processing": TIMES}), {}),
+        (json.dumps({"format": "1", "processing": [["5", "3.0"], *TIMES[1:]]}), {}),
     ],
 )
 @pytest.mark.parametrize(

@@ -162,6 +162,13 @@ def test_setups_by_family_or_by_job(sheets, setups):
     assert from_workbook(orders=JOBS, **sheets).setups == setups
 
 
+def test_a_first_column_of_times_gets_a_notice():
+    assert from_csv("Cut,Paint\n5,3\n2,4").notices == (
+        "the numbers under 'Cut' were taken as the jobs' names, not as a stage",
+    )
+    assert from_csv("Order,Paint\n5,3\n2,4").notices == ()
+
+
 def test_the_other_sheets():
     shop = from_workbook(
         jobs=[

@@ -89,6 +89,9 @@ def _read(book: Book, main: str, name: str, candidates: list[str], notices: list
     for role, absent in ("initial_setups", 0), ("deterioration_date", None), ("deterioration_penalty", 0):
         if role in others:
             keywords[role] = read_like_jobs(others[role], numbers, jobs, absent)
+    corner = table.headings.get(table.first, "job")
+    if words.key(corner) not in words.JOB and all(name.replace(".", "").isdecimal() for name in jobs.names):
+        notices.append(f"the numbers under {shown(corner)} were taken as the jobs' names, not as a stage")
     if jobs.families and not setups and "initial_setups" not in others:
         notices.append("the families have no effect, as there is no sheet of setups")
     return Instance(**{"name": name} | settings | keywords)
