@@ -9,7 +9,7 @@ from typing import Any
 from flowshop import given
 from flowshop.hybrid import solve as hybrid
 from flowshop.instances import checker
-from flowshop.instances.clock import Clock
+from flowshop.instances.clock import Clock, without_full_collections
 from flowshop.instances.decoding import decode
 from flowshop.instances.formats import read
 from flowshop.instances.formats.files import PathLike
@@ -90,10 +90,12 @@ class Run:
         self.notes = [*self.instance.notices, *_due_date_notes(self.shop)]
         self.history: list[Progress] = []
 
+    @without_full_collections()
     def solve(self, settings: hybrid.Settings, start: Any = None) -> Result:
         plan = None if start is None else self._start(start)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
 
+    @without_full_collections()
     def check(self, settings: hybrid.Settings, sequence: Any, result: Any) -> Result:
         shop = self.shop
         if (sequence is None) == (result is None):

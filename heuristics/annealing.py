@@ -6,7 +6,7 @@ Each step values 32 changes at once and draws one of them, or none, by its Boltz
 import math
 from typing import NamedTuple
 
-from flowshop.heuristics.cooling import late_weight, rounds, warmth
+from flowshop.heuristics.cooling import Cooling, late_weight, rounds, warmth
 from flowshop.heuristics.orders import copy, move
 from flowshop.heuristics.trials import Timed, Trials, new_timed, new_trials, retime, try_moves, try_swaps
 from flowshop.instances.compiled import chance
@@ -26,29 +26,29 @@ class Mix(NamedTuple):
     far: float  # the share of the steps whose 32 places may lie away from the job
 
 
+MIX, COOLING = Mix(swaps=0.15, longer=0.45, far=0.2), Cooling(0.6, 0.07)
+
+
 def search(shop: Shop, task: Task) -> None:
     if task.over():
         return
     board, state = task.board, chance.new_state(task.random())
     line = board.shared("line", lambda: line_of(shop))
     trials, timed = new_trials(line), new_timed(line, board.best.plan.sequence)
-    best, known = timed.order.copy(), board.best.value
-    setups = float(shop.setups.sum()) / (shop.stages * shop.jobs**2)
-    step = (float(shop.processing.mean()) + setups) / 10
-    mix = Mix(0.15, 0.45, 0.2)
-    scale = step * late_weight(shop, board.best) * (4 if line.no_idle else 1)  # there a move shifts all jobs
-    scale *= warmth(task, 1e9 / (line.processing.size + 300), shop.jobs)
-    for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // line.processing.size):
+    best, known, cells = timed.order.copy(), board.best.value, line.processing.size
+    operation = float(shop.processing.mean() + shop.setups.sum() / (shop.stages * shop.jobs**2))
+    scale = operation / 10 * late_weight(shop, board.best) * warmth(shop, task, cells)
+    if line.no_idle:  # there a move shifts the jobs before it too
+        scale *= 4
+    for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // cells):
         if board.best.value < known and done > 0.5:
             timed.order[1:] = board.best.plan.sequence
-        known, hot, cold = board.best.value, 0.6, 0.07
-        temperature = scale * hot * (cold / hot) ** done * min(1, 20 * (1 - done))
-        value = (
-            anneal(line, timed, trials, mix, best, known - line.offset, temperature, steps, state)
-            + line.offset
-        )
-        if value < known:
-            board.offer(Solution(known := value, Plan.of_sequence(shop, best[1:])), "search")
+        known = board.best.value
+        temperature = scale * COOLING.at(done) * min(1, 20 * (1 - done))  # it freezes in the last twentieth
+        value = anneal(line, timed, trials, MIX, best, known - line.offset, temperature, steps, state)
+        if value + line.offset < known:
+            known = value + line.offset
+            board.offer(Solution(known, Plan.of_sequence(shop, best[1:])), "search")
 
 
 @kernel

@@ -1,6 +1,8 @@
 """When and how hot the annealers run, from the shop's features alone."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Solution
@@ -9,10 +11,19 @@ from flowshop.instances.terms import MAKESPAN
 from flowshop.instances.timing import time_plan
 
 
+class Cooling(NamedTuple):
+    hot: float
+    cold: float
+
+    def at(self, done: float) -> float:
+        return self.hot * math.pow(self.cold / self.hot, done)
+
+
 def rounds(task: Task, longest: int, fixed: int) -> Iterator[tuple[int, float]]:
     """Like `Task.slices`, but the share that is done starts again from 0 after `longest` steps.
 
-    On a small shop, many short coolings find more than one long one.
+    On a small shop, many short coolings find more than one long one. Searches take over
+    another thread's schedule only in the second half of a cooling, when they can keep it.
     """
     steps, begun = 0, 0.0
     for size, done in task.slices(fixed, most=1 + longest // 20):
@@ -22,9 +33,13 @@ def rounds(task: Task, longest: int, fixed: int) -> Iterator[tuple[int, float]]:
         steps += size
 
 
-def warmth(task: Task, steps_a_second: float, jobs: int) -> float:
-    """A search with few steps for its jobs has no time to mend what heat breaks, so it runs cooler."""
-    return min(1.0, (task.iterations or task.seconds_left * steps_a_second) / (100 * jobs**2)) ** 0.5
+def warmth(shop: Shop, task: Task, cells: int) -> float:
+    """A search with few steps for its jobs has no time to mend what heat breaks, so it runs cooler.
+
+    A step is taken to cost about a nanosecond for each of so many cells.
+    """
+    steps = task.iterations or task.seconds_left * 1e9 / (cells + 300)
+    return math.sqrt(min(1.0, steps / (100 * shop.jobs**2)))
 
 
 def late_weight(shop: Shop, solution: Solution) -> float:

@@ -1,9 +1,9 @@
-"""The search for shops without one common order: first over sequences, then over each machine's queue."""
+"""The searches for shops without one common order: over sequences, and then over queues or lists."""
 
 import numpy as np
 
 from flowshop.heuristics import dispatch, justify, requeue
-from flowshop.heuristics.cooling import late_weight, rounds, warmth
+from flowshop.heuristics.cooling import Cooling, late_weight, rounds, warmth
 from flowshop.heuristics.plant import Plant, plant_of
 from flowshop.heuristics.queues import floor_of
 from flowshop.instances.compiled import chance
@@ -13,59 +13,55 @@ from flowshop.instances.shop import Shop
 from flowshop.instances.terms import MAKESPAN
 from flowshop.instances.timing import time_plan
 
+SEQUENCES, LISTS, QUEUES = Cooling(0.6, 0.1), Cooling(0.25, 0.04), Cooling(0.7, 0.1)
+MIX = requeue.Mix(swaps=0.4, routes=0.3, reassign=0.2, reach=2)
+LIST_MARGIN = 6  # like the temperatures, in units of `_scale`
+
 
 def search_sequences(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    board, plant = task.board, _plant(shop, task)
-    two_ended = shop.objective == MAKESPAN and not shop.deteriorates
+    board, plant, scale = task.board, _plant(shop, task), _scale(shop, task)
+    split = (shop.jobs + 1) // 2 if shop.objective == MAKESPAN and not shop.deteriorates else shop.jobs
     genes = dispatch.Genes(board.best.plan.sequence, (1 - plant.alike) * dispatch.THRIFT_UNIT)
-    chain = dispatch.new_chain(
-        shop, genes, (shop.jobs + 1) // 2 if two_ended else shop.jobs, chance.new_state(task.random())
-    )
-    scale, hot, cold = _scale(shop, task), 0.6, 0.1
+    chain = dispatch.new_chain(shop, genes, split, chance.new_state(task.random()))
     for steps, done in rounds(task, 100 * shop.jobs**2, fixed=1 + 300_000 // plant.processing.size):
-        least, temperature = board.best.value, scale * hot * (cold / hot) ** done
-        if dispatch.anneal(plant, chain, least, temperature, done / 2, steps) < least:
+        known = board.best.value
+        if dispatch.anneal(plant, chain, known, scale * SEQUENCES.at(done), done / 2, steps) < known:
             board.offer(Solution(*dispatch.plan_of(plant, chain.best, chain.decoded)), "sequences")
 
 
 def search_lists(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    board, plant, state = task.board, _plant(shop, task), chance.new_state(task.random())
-    scale, hot, cold = _scale(shop, task), 0.25, 0.04
-    lists, known = None, board.best.value
+    board, plant, scale = task.board, _plant(shop, task), _scale(shop, task)
+    state, lists, known = chance.new_state(task.random()), None, board.best.value
     for steps, done in rounds(task, 1000 * shop.jobs**2, fixed=1 + 300_000 // plant.processing.size):
         if lists is None or (board.best.value < known and done > 0.5):
-            lists = justify.new_lists(
-                plant, Plan.of_schedule(shop, time_plan(shop, board.best.plan)).order, state
-            )
+            by_start = Plan.of_schedule(shop, time_plan(shop, board.best.plan))
+            lists = justify.new_lists(plant, by_start.order, state)
         known = board.best.value
-        if justify.anneal(plant, lists, known, scale * hot * (cold / hot) ** done, 6 * scale, steps) < known:
-            board.offer(solution := Solution(*justify.plan_of(plant, lists)), "lists")
-            known = solution.value
+        if justify.anneal(plant, lists, known, scale * LISTS.at(done), scale * LIST_MARGIN, steps) < known:
+            known, plan = justify.plan_of(plant, lists)
+            board.offer(Solution(known, plan), "lists")
 
 
 def search_queues(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    board, plant, state = task.board, _plant(shop, task), chance.new_state(task.random())
+    board, plant, scale = task.board, _plant(shop, task), _scale(shop, task)
     least_times = shop.least_processing.T + shop.transfer[:, None]
     tails = np.ascontiguousarray(least_times[::-1].cumsum(axis=0)[::-1] - least_times)
-    floor, known = floor_of(shop, board.best.plan), board.best.value
+    state, floor, known = chance.new_state(task.random()), floor_of(shop, board.best.plan), board.best.value
     record = requeue.Record(*np.zeros((3, shop.stages, shop.jobs), np.int64))
-    mix = requeue.Mix(0.4, 0.3, 0.2, 2)
-    scale, hot, cold = _scale(shop, task), 0.7, 0.1
     for steps, done in rounds(task, 3000 * shop.jobs**2 * shop.stages, fixed=1 + 1_000_000 // floor.end.size):
         if board.best.value < known and done > 0.5:
             floor = floor_of(shop, board.best.plan)
-        known, temperature = board.best.value, scale * hot * (cold / hot) ** done
-        if (
-            value := requeue.anneal(plant, floor, tails, mix, record, known, temperature, steps, state)
-        ) < known:
-            plan = Plan(np.lexsort((record.place, record.end), axis=1), record.machine.copy())
-            board.offer(Solution(known := value, plan), "queues")
+        known = board.best.value
+        value = requeue.anneal(plant, floor, tails, MIX, record, known, scale * QUEUES.at(done), steps, state)
+        if value < known:
+            known, order = value, np.lexsort((record.place, record.end), axis=1)
+            board.offer(Solution(value, Plan(order, record.machine.copy())), "queues")
 
 
 def has_lists(shop: Shop, task: Task) -> bool:
@@ -80,13 +76,10 @@ def _plant(shop: Shop, task: Task) -> Plant:
 
 def _scale(shop: Shop, task: Task) -> float:
     """About what a small change costs: a tenth of an operation, for the jobs behind it on one machine."""
-    setups = float(shop.setups.mean()) if shop.has_setups else 0.0
-    step = (
-        float(shop.least_processing.T.mean()) + setups + float(shop.deterioration_penalty.mean()) / 4
-    ) / 10
-    step *= warmth(task, 1e9 / (shop.jobs * shop.stages + 300), shop.jobs)
+    setups = shop.setups.mean() if shop.has_setups else 0
+    operation = float(shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() / 4)
+    scale = operation / 10 * warmth(shop, task, shop.jobs * shop.stages)
     if shop.objective == MAKESPAN:
-        return step
-    return step * max(
-        late_weight(shop, task.board.best) * shop.stages / shop.machines, 10 * float(shop.weight.mean())
-    )
+        return scale
+    behind = late_weight(shop, task.board.best) * shop.stages / shop.machines
+    return scale * max(behind, 10 * float(shop.weight.mean()))

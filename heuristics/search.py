@@ -12,10 +12,11 @@ def search(shop: Shop, task: Task) -> None:
     if shop.permutation:
         _for_one_order(shop)(shop, task)
         return
-    first, rest = task.split(0.35 if shop.objective == MAKESPAN else 0.1)
-    if shop.machines == shop.stages:
+    if shop.machines == shop.stages:  # one order is a very good start, and its search is far faster
+        first, rest = task.split(0.7)
         _for_one_order(shop)(replace(shop, permutation=True), first)
     else:
+        first, rest = task.split(0.35 if shop.objective == MAKESPAN else 0.1)
         flexible.search_sequences(shop, first)
     (flexible.search_lists if flexible.has_lists(shop, task) else flexible.search_queues)(shop, rest)
 

@@ -75,6 +75,8 @@ def _wait(worker: "_Worker", task: Task) -> None:
     until = clock.seconds + GRACE_SECONDS
     while worker.is_alive() and clock.seconds < until:
         worker.join(0.02)
+    if worker.is_alive() and not task.board.closed:
+        task.board.note("an engine was still busy at the time limit, and was not waited for")
 
 
 class _Worker(threading.Thread):

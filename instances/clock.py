@@ -1,7 +1,12 @@
 """The time of one run, which leaves out start-up: importing libraries and compiling or loading kernels."""
 
+import gc
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
+
+_NEVER = 2**30
 
 
 class _Startup:
@@ -37,6 +42,19 @@ class _Startup:
 
 
 startup = _Startup()
+
+
+@contextmanager
+def without_full_collections() -> Iterator[None]:
+    """A pass of the garbage collector over all of numba's and the solvers' objects stops every thread for
+    longer than a short run lasts. Young objects are still collected."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, _NEVER)
+    try:
+        yield
+    finally:
+        if old != _NEVER:  # otherwise another run was first, and puts it back
+            gc.set_threshold(young, middle, old)
 
 
 class Clock:

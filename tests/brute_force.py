@@ -1,6 +1,7 @@
 """Optima by enumeration, straight from the keywords of an instance. Shares no code with the product."""
 
 from itertools import pairwise, permutations, product
+from operator import le
 
 
 def optimum(shop):
@@ -14,7 +15,7 @@ def optimum(shop):
             if all(_cell(shop, "processing", job, stage, machine_of[job]) is not None for job in jobs):
                 for order, state in product(permutations(jobs), states):
                     ends.add(_run_stage(shop, stage, order, machine_of, state))
-        states = {a for a in ends if not any(a != b and all(map(int.__le__, b, a)) for b in ends)}
+        states = {a for a in ends if not any(a != b and all(map(le, b, a)) for b in ends)}
     return min(_objective(shop, state) for state in states)
 
 

@@ -116,7 +116,7 @@ def bench(
 def _seeds(seeds: Any) -> list[int]:
     if not isinstance(seeds, Iterable) or isinstance(seeds, str):
         require("seeds", seeds, Integral, 1, 10**6, "a count from 1 up, or a list of seeds")
-        seeds = range(seeds)
+        seeds = range(int(seeds))
     return list(dict.fromkeys(int(Settings("auto", 0, 1, seed).seed) for seed in seeds))
 
 

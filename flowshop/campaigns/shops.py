@@ -58,5 +58,5 @@ def content_hash(instance: Instance) -> str:
     )
     digest = hashlib.sha256(json.dumps(words, default=str).encode())
     for name in _ARRAYS.split():
-        digest.update(np.ascontiguousarray(getattr(shop, name), "<i8"))
+        digest.update(np.ascontiguousarray(getattr(shop, name), "<i8").data)
     return digest.hexdigest()

@@ -10,6 +10,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any, NamedTuple
 
+import cloudpickle
+import loky
+
 from flowshop.campaigns.runs import Job, Record, execute, failure
 from flowshop.instances.terms import InputError
 
@@ -25,47 +28,40 @@ class _Running(NamedTuple):
 
 def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Record, None, None]:
     """Each process is a pool of its own, so that a crash costs exactly the run that caused it."""
-    from loky import BrokenProcessPool, ProcessPoolExecutor
-
     idle: list[Any] = []
     running: dict[Future[Record], _Running] = {}
     try:
         while True:
             for job in islice(jobs, workers - len(running)):
-                pool = (
-                    idle.pop()
-                    if idle
-                    else ProcessPoolExecutor(1, initializer=_serve, initargs=[os.getpid()], env=ONE_THREAD)
-                )
+                pool = idle.pop() if idle else _new_pool()
                 deadline = time.monotonic() + 3 * job.settings["time_limit"] + PATIENCE
                 running[pool.submit(execute, job)] = _Running(job, pool, deadline)
             if not running:
                 return
-            done = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
-            for future in [
-                future for future, run in running.items() if future in done or run.deadline < time.monotonic()
-            ]:
-                job, pool, _ = running.pop(future)
-                if future in done and not future.exception():
-                    idle.append(pool)
+            wait(running, timeout=1, return_when=FIRST_COMPLETED)
+            for future, (job, pool, deadline) in list(running.items()):
+                if future.done() and not future.exception():
+                    idle.append(running.pop(future).pool)
                     yield future.result()
-                    continue
-                error = (
-                    future.exception()
-                    if future in done
-                    else "the run went on far past its limit, and was ended"
-                )
-                pool.shutdown(wait=False, kill_workers=True)
-                crashed = isinstance(error, BrokenProcessPool) and not error.__cause__
-                yield failure(
-                    job.settings,
-                    "the worker process died"
-                    if crashed
-                    else getattr(error, "__cause__", None) or error or "",
-                )
+                elif future.done() or deadline < time.monotonic():
+                    cause = _cause(future)
+                    running.pop(future).pool.shutdown(wait=False, kill_workers=True)
+                    yield failure(job.settings, cause)
     finally:
         for pool in [*idle, *(run.pool for run in running.values())]:
             pool.shutdown(kill_workers=True)
+
+
+def _new_pool() -> Any:
+    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=[os.getpid()], env=ONE_THREAD)
+
+
+def _cause(future: Future[Record]) -> BaseException | str:
+    if not future.done() or not (error := future.exception()):
+        return "the run went on far past its limit, and was ended"
+    return error.__cause__ or (
+        "the worker process died" if isinstance(error, loky.BrokenProcessPool) else error
+    )
 
 
 def _serve(parent: int) -> None:
@@ -120,12 +116,8 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Record, None,
 
 def _pack(job: Job) -> bytes:
     """As bytes, so that Dask passes it on without looking inside."""
-    import cloudpickle
-
     return bytes(cloudpickle.dumps(job))
 
 
 def _execute_packed(packed: bytes) -> Record:
-    import cloudpickle
-
     return execute(cloudpickle.loads(packed))

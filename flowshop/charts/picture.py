@@ -39,8 +39,10 @@ def draw(chart: Chart, path: PathLike) -> None:
                 ]
                 for bar in bars
             ]
-            fills = {"facecolors": [chart.colours[bar.detail.job] for bar in bars]} if kind == WORK else {}
-            axes.add_collection(PolyCollection(corners, **style | fills), autolim=False)
+            shapes = PolyCollection(corners, **style)
+            if kind == WORK:
+                shapes.set_facecolor([chart.colours[bar.detail.job] for bar in bars])
+            axes.add_collection(shapes, autolim=False)
         for bar in work:
             room = (bar.end - bar.start) / chart.horizon * (width - 0.6)
             label, turn = _label(bar.detail.job, room, 0.7 * row_height)
@@ -63,7 +65,8 @@ def draw(chart: Chart, path: PathLike) -> None:
         axes.grid(axis="y", visible=False)
         axes.locator_params(axis="x", nbins=round(width))
         if chart.marks:
-            keys = [Patch(label=kind, **_LOOKS[kind][2] | {"linewidth": 0.3}) for kind in chart.marks]
+            outline: dict[str, Any] = {"linewidth": 0.3}
+            keys = [Patch(label=kind, **_LOOKS[kind][2] | outline) for kind in chart.marks]
             figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False)
         save(figure, path)
 

@@ -45,9 +45,8 @@ def _convergence(study: Study) -> Figure:
     for index, method in enumerate(study.methods):
         steps = []
         for run in runs[method]:
-            seconds, values = np.array(
-                [step[:2] for step in run.record["history"]] or [[0, run.record["value"]]], float
-            ).T
+            history = [step[:2] for step in run.record["history"]] or [[0, run.record["value"]]]
+            seconds, values = np.array(history, np.float64).T
             moments = np.append(shares[:-1] * run.record["time_limit"], np.inf)
             steps.append(
                 np.append(np.nan, run.shop.deviation(values))[seconds.searchsorted(moments, "right")]

@@ -11,7 +11,8 @@ import numpy as np
 from flowshop.instances.shop import Floats
 from flowshop.reports.references import References, reference_for
 
-Item, Key = TypeVar("Item"), TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 Record = dict[str, Any]
 
 

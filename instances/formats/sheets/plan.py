@@ -17,7 +17,8 @@ def read_plan(shop: Shop, book: Book) -> tuple[Schedule, dict[str, str]]:
 
     An empty end follows from the start. Setups and lateness are not read: they follow too.
     """
-    titles, claims = {words.key(title): title for title in book}, {}
+    titles = {words.key(title): title for title in book}
+    claims: dict[str, str] = {}
     if not book:
         raise InputError("it holds no plan")
     if "summary" in titles:

@@ -94,7 +94,8 @@ def _read(book: Book, main: str, name: str, candidates: list[str], notices: list
         notices.append(f"the numbers under {shown(corner)} were taken as the jobs' names, not as a stage")
     if jobs.families and not setups and "initial_setups" not in others:
         notices.append("the families have no effect, as there is no sheet of setups")
-    return Instance(**{"name": name} | settings | keywords)
+    keywords = {"name": name, **settings, **keywords}
+    return Instance(**keywords)
 
 
 def _settings(table: Table) -> dict[str, Any]:
