@@ -18,9 +18,11 @@ from flowshop.instances.compiled.line import value_of
 from flowshop.instances.engine import Task
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.terms import BLOCKING, NO_IDLE
 
 GLANCE_SHARE, BEAM_SHARE = 0.02, 0.35  # of the time
 COOLING = 0.25  # the last temperature over the first
+HEAT = {BLOCKING: 2.5, NO_IDLE: 6.0}  # a move changes more in these flows than in a buffered one
 WINDOW_ITERATIONS = 40
 
 
@@ -44,6 +46,7 @@ class _Searcher:
         processing = float(line.processing[:-1].mean())
         setups = 0.0 if line.setups is None else float(line.setups.mean())
         self.hot = processing / 20 + setups / 12  # larger setups want a hotter walk
+        self.hot *= HEAT.get(shop.flow, 1.0)
         ratio = min(1.0, setups / (processing + 1e-9))
         self.style = Style(focus=2 + max(0, 1 - 2 * ratio), balance=0.55 - 0.3 * ratio)
 

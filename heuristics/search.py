@@ -12,8 +12,8 @@ def search(shop: Shop, task: Task) -> None:
     if shop.permutation:
         _for_one_order(shop)(shop, task)
         return
-    if shop.machines == shop.stages:  # one order is a very good start, and its search is far faster
-        first, rest = task.split(0.7)
+    if shop.machines == shop.stages:  # one order is a very good start, which few jobs soon exhaust
+        first, rest = task.split(min(0.7, shop.jobs / 50))
         _for_one_order(shop)(replace(shop, permutation=True), first)
     else:
         first, rest = task.split(0.35 if shop.objective == MAKESPAN else 0.1)

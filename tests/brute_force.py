@@ -78,9 +78,9 @@ def _setup(shop, stage, machine, previous, job):
     if previous is None:
         return _cell(shop, "initial_setups", job, stage, machine) or 0
     matrix = shop["setups"][stage] if "setups" in shop else None
-    if matrix is None:
-        return 0
-    return (matrix[machine] if isinstance(matrix[0][0], list) else matrix)[previous][job]
+    if matrix is not None and (matrix[0] is None or isinstance(matrix[0][0], list)):
+        matrix = matrix[machine]
+    return 0 if matrix is None else matrix[previous][job]
 
 
 def _objective(shop, ends):

@@ -39,7 +39,7 @@ def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Record, None, No
             if not running:
                 return
             wait(running, timeout=1, return_when=FIRST_COMPLETED)
-            for future, (job, pool, deadline) in list(running.items()):
+            for future, (job, _, deadline) in list(running.items()):
                 if future.done() and not future.exception():
                     idle.append(running.pop(future).pool)
                     yield future.result()
