@@ -13,7 +13,7 @@ def search(shop: Shop, task: Task) -> None:
         _for_one_order(shop)(shop, task)
         return
     if shop.machines == shop.stages:  # one order is a very good start, which few jobs soon exhaust
-        first, rest = task.split(min(0.7, shop.jobs / 50))
+        first, rest = task.split(min(0.7, max(0.1, shop.jobs / 60)))
         _for_one_order(shop)(replace(shop, permutation=True), first)
     else:
         first, rest = task.split(0.35 if shop.objective == MAKESPAN else 0.1)

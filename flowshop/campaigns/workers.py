@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
@@ -53,6 +54,8 @@ def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Record, None, No
 
 
 def _new_pool() -> Any:
+    # loky takes a solver's large tables for a leak, and renews the process between two runs: no harm done
+    warnings.filterwarnings("ignore", "A worker was restarted", UserWarning, "loky")
     return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=[os.getpid()], env=ONE_THREAD)
 
 
