@@ -27,20 +27,27 @@ class Mix(NamedTuple):
 
 
 MIX, COOLING = Mix(swaps=0.15, longer=0.45, far=0.2), Cooling(0.6, 0.07)
+FEW_JOBS = 10  # so few reach a basin's floor at once and seldom leave it: short coolings from random orders
 
 
 def search(shop: Shop, task: Task) -> None:
     if task.over():
         return
-    board, state = task.board, chance.new_state(task.random())
+    board, random = task.board, task.random()
+    state = chance.new_state(random)
     line = board.shared("line", lambda: line_of(shop))
     trials, timed = new_trials(line), new_timed(line, board.best.plan.sequence)
     best, known, cells = timed.order.copy(), board.best.value, line.processing.size
     operation = float(shop.processing.mean() + shop.setups.sum() / (shop.stages * shop.jobs**2))
+    operation += float(shop.deterioration_penalty.mean()) / 4
     scale = operation / 10 * late_weight(shop, board.best) * warmth(shop, task, cells)
     if line.no_idle:  # there a move shifts the jobs before it too
         scale *= 4
-    for steps, done in rounds(task, 300 * shop.jobs**2, fixed=1 + 1_000_000 // cells):
+    few, before = shop.jobs <= FEW_JOBS, 0.0
+    for steps, done in rounds(task, 500 if few else 300 * shop.jobs**2, fixed=1 + 1_000_000 // cells):
+        if few and done < before:
+            random.shuffle(timed.order[1:])
+        before = done
         if board.best.value < known and done > 0.5:
             timed.order[1:] = board.best.plan.sequence
         known = board.best.value

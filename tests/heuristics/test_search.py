@@ -12,17 +12,11 @@ def search(shop, iterations, **options):
     )
 
 
-@pytest.mark.parametrize("first", [0, 100, 200])
-def test_finds_the_optimum_of_99_in_100_tiny_shops_at_once_and_of_all_soon(first):
-    slow = []
-    for seed in range(first, first + 100):
-        keywords = tiny_shop(seed)
-        optimum, result = brute_force.optimum(keywords), search(Instance(**keywords), 5000)
-        assert result.bound <= optimum <= result.value, seed
-        if result.value > optimum:
-            slow.append(seed)
-            assert search(Instance(**keywords), 100_000).value == optimum, seed
-    assert len(slow) <= 1
+@pytest.mark.parametrize("seed", range(300))
+def test_finds_the_optimum_of_tiny_shops(seed):
+    keywords = tiny_shop(seed)
+    result = search(Instance(**keywords), 5000)
+    assert result.bound <= result.value == brute_force.optimum(keywords)
 
 
 @pytest.mark.parametrize(
