@@ -9,13 +9,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from flowshop.instances.terms import InfeasibleError, InputError
+from flowshop.instances.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from flowshop.api import check, solve
     from flowshop.campaigns.bench import Campaign, bench
     from flowshop.instances.formats import read
-    from flowshop.instances.generators import generate
+    from flowshop.instances.generators.recipes import generate
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.reports.report import Report, report
@@ -48,7 +48,7 @@ _HOMES = {
     "campaigns.bench": ("Campaign", "bench"),
     "reports.report": ("Report", "report"),
     "instances.formats": ("read",),
-    "instances.generators": ("generate",),
+    "instances.generators.recipes": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
     "result": ("Operation", "Progress", "Result"),

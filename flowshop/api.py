@@ -6,17 +6,19 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from flowshop import given
+from flowshop import schedule_input
 from flowshop.hybrid import solve as hybrid
 from flowshop.instances import checker
-from flowshop.instances.clock import Clock, without_full_collections
+from flowshop.instances.arrays import NEVER
 from flowshop.instances.decoding import decode
+from flowshop.instances.errors import InfeasibleError, InputError, shown
 from flowshop.instances.formats import read
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.objectives import WEIGHTED_TARDINESS
+from flowshop.instances.runtime.clock import Clock, without_full_collections
 from flowshop.instances.schedule import Plan, Ticks
-from flowshop.instances.shop import NEVER, Shop
-from flowshop.instances.terms import WEIGHTED_TARDINESS, InfeasibleError, InputError, shown
+from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
 from flowshop.result import Operation, Progress, Result
@@ -101,9 +103,9 @@ class Run:
         if (sequence is None) == (result is None):
             raise InputError("check needs either a sequence or a result")
         if sequence is None:
-            schedule, claims = given.schedule_of(shop, result)
+            schedule, claims = schedule_input.schedule_of(shop, result)
         else:
-            schedule, claims = time_plan(shop, decode(shop, given.sequence_of(shop, sequence))), {}
+            schedule, claims = time_plan(shop, decode(shop, schedule_input.sequence_of(shop, sequence))), {}
         value, schedule = checker.check(shop, schedule)
         self._compare(claims, value)
 
@@ -118,9 +120,9 @@ class Run:
     def _start(self, start: Any) -> Plan:
         """A start that breaks a rule still lends its sequence, so a buffered plan can seed a no-wait run."""
         shop = self.shop
-        if given.is_sequence(start):
-            return decode(shop, given.sequence_of(shop, start))
-        schedule = given.schedule_of(shop, start).schedule
+        if schedule_input.is_sequence(start):
+            return decode(shop, schedule_input.sequence_of(shop, start))
+        schedule = schedule_input.schedule_of(shop, start).schedule
         try:
             return Plan.of_schedule(shop, checker.check(shop, schedule)[1])
         except InfeasibleError as error:
@@ -132,8 +134,8 @@ class Run:
         return decode(shop, [slot.job for slot in first])
 
     def _compare(self, claims: Mapping[str, Any], value: Ticks) -> None:
-        mine = {"objective": self.shop.objective, "flow": self.shop.flow}
-        if claims.get("objective", self.shop.objective) == self.shop.objective:
+        mine = {"objective": self.shop.objective.name, "flow": self.shop.flow.name}
+        if claims.get("objective", self.shop.objective.name) == self.shop.objective.name:
             mine["value"] = to_user(value, self.shop.value_unit)  # type: ignore[assignment]
         for key, actual in mine.items():
             if claims.get(key, actual) != actual:
@@ -160,8 +162,8 @@ class Run:
         ]
         return Result(
             instance=self.instance.name,
-            objective=shop.objective,
-            flow=shop.flow,
+            objective=shop.objective.name,
+            flow=shop.flow.name,
             method=settings.method,
             status="optimal" if bound == value else "feasible",
             value=to_user(value, shop.value_unit),

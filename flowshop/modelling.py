@@ -8,13 +8,14 @@ from typing import Any
 from flowshop.api import check
 from flowshop.hybrid.first import first_plan
 from flowshop.instances import fields, limits
+from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files, read
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import MAKESPAN, InputError
 from flowshop.instances.units import to_ticks, to_user
-from flowshop.models import effort, exact
+from flowshop.models.solvers import effort, exact
 from flowshop.result import Operation, Result
 
 SUFFIXES = ".lp", ".mps"

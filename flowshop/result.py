@@ -71,7 +71,7 @@ class Result:
 
     def write(self, path: PathLike) -> None:
         """Save it as .json, or as a plan in .xlsx or .csv. `check` reads all three back."""
-        from flowshop import plans
+        from flowshop.export import plans
 
         suffix = files.require_suffix(path, SUFFIXES, "a result")
         if suffix == ".json":
@@ -81,12 +81,12 @@ class Result:
 
     def gantt(self, path: PathLike) -> None:
         """Draw its Gantt chart as .html, .png, .svg or .pdf."""
-        from flowshop.charts import bars, page
+        from flowshop.export.charts import bars, page
 
         if files.require_suffix(path, CHART_SUFFIXES, "a chart") == ".html":
             files.write_text(path, page.page(bars.chart_of(self)))
         else:
-            from flowshop.charts.picture import draw
+            from flowshop.export.charts.picture import draw
 
             draw(bars.chart_of(self), path)
 
@@ -98,7 +98,7 @@ class Result:
         return f"{self.instance}: {self.objective} {self.value} ({quality})"
 
     def _repr_html_(self) -> str:
-        from flowshop.charts import bars, page
+        from flowshop.export.charts import bars, page
 
         chart = page.framed(bars.chart_of(self)) if len(self.operations) <= NOTEBOOK_OPERATIONS else ""
         return f"<p>{html.escape(self.headline())}, by {self.method} in {self.seconds:.2f} s</p>{chart}"

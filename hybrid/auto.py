@@ -1,66 +1,77 @@
-"""`auto`: the search and the prover that suits the shop, side by side on one board."""
+"""`auto`: the search and the prover that suits the shop, side by side."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
-from flowshop.hybrid.runner import engine, together
-from flowshop.hybrid.strategies import run_branch, run_cpsat, run_search, search, warm_up
-from flowshop.instances.engine import Engine, Task
+from flowshop.hybrid import budgets
+from flowshop.hybrid.runner import together
+from flowshop.hybrid.strategies import run_cpsat, run_search, search, warm_up
+from flowshop.instances import traits
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import BUFFERED, MAKESPAN, NO_IDLE, NO_WAIT
-from flowshop.models import effort, reach
+from flowshop.models import engines as models
+from flowshop.models.branch import size_limits
+from flowshop.models.solvers import effort
 
 
 class Prover(NamedTuple):
-    """The shares are of the time that is left, after which its threads join the search."""
-
-    run: Engine
-    beside: float  # while the search has the other threads
-    alone: float  # while it has them all
-    parallel: bool = False
+    run: EngineFunction
+    share: budgets.ProverShare
+    takes_all_threads: bool = False
 
 
-def auto(shop: Shop, task: Task) -> None:
-    prover = None if task.iterations else _prover(shop)
+def auto(shop: Shop, context: EngineContext) -> None:
+    prover = None if context.iterations else _prover(shop)
     if not prover:
-        search(shop, task)
+        search(shop, context)
         return
-    warm_up(shop, task)
-    if task.over():
+    warm_up(shop, context)
+    if context.over():
         return
-    alone = task.threads == 1 or prover.parallel
+    alone = context.threads == 1 or prover.takes_all_threads
 
-    def prove_then_search(shop: Shop, task: Task) -> None:
-        prover.run(shop, task.part(prover.alone if alone else prover.beside))
-        if not task.over():
-            run_search(shop, task)
+    def prove_then_search(shop: Shop, context: EngineContext) -> None:
+        prover.run(shop, context.part(prover.share.alone if alone else prover.share.beside))
+        if not context.over():
+            run_search(shop, context)
 
     if alone:
-        prove_then_search(shop, task)
+        prove_then_search(shop, context)
     else:
-        proving, searching = (
-            replace(task, threads=1, worker=task.threads - 1),
-            replace(task, threads=task.threads - 1),
-        )
+        proving = replace(context, threads=1, worker=context.threads - 1)
+        searching = replace(context, threads=context.threads - 1)
         together(shop, [(prove_then_search, proving), (run_search, searching)])
 
 
 def _prover(shop: Shop) -> Prover | None:
     """The engine that may prove this shop or lift its bound. The likelier a proof, the more time it gets."""
-    jobs, makespan = shop.jobs, shop.objective == MAKESPAN
-    if shop.flow == NO_WAIT and makespan and jobs > (20 if shop.release.any() else 12):
-        return Prover(engine("models.subtours:prove_tour"), 1, 0.8) if jobs <= 3000 else None
-    if shop.flow == NO_IDLE:
-        if jobs <= 16:
-            return Prover(run_branch, 1, 0.9)
-    elif shop.permutation and reach.by_subsets(shop):
-        return Prover(run_branch, 1, 0.9)
-    elif shop.permutation and reach.by_two_ends(shop) and not shop.has_setups and shop.flow == BUFFERED:
-        if jobs <= 30:
-            return Prover(run_branch, 1, 0.9)
-        return Prover(run_branch, 0.7, 0.3) if shop.stages <= 10 else Prover(run_branch, 0.1, 0.05)
-    if jobs <= 20 and jobs * shop.stages <= 200 and effort.of_cpsat(shop).fits:
-        return Prover(run_cpsat, 0, 0.9 if jobs <= 12 else 0.3, parallel=True)
-    if not makespan:
-        return Prover(engine("models.sums:deepen"), *((0.5, 0.2) if jobs < 100 else (0.1, 0.03)))
+    exact_tour = traits.fits_a_tour(shop)
+    tour_from = budgets.TOUR_FROM_JOBS if exact_tour else budgets.TOUR_WITH_RELEASES_FROM_JOBS
+    if models.subtours.takes(shop) and shop.jobs >= tour_from:
+        return Prover(models.subtours, budgets.TOUR_PROOF) if shop.jobs <= budgets.TOUR_MOST_JOBS else None
+    if models.branch.takes(shop) and (share := _share_of_branch(shop)):
+        return Prover(models.branch, share)
+    small = shop.jobs <= budgets.CPSAT_MOST_JOBS and shop.jobs * shop.stages <= budgets.CPSAT_MOST_OPERATIONS
+    if small and effort.of_cpsat(shop).fits:
+        share = budgets.LIKELY_PROOF if shop.jobs <= budgets.CPSAT_LIKELY_JOBS else budgets.POSSIBLE_PROOF
+        return Prover(run_cpsat, share, takes_all_threads=True)
+    if models.lagrangian.takes(shop):
+        large = shop.jobs >= budgets.LARGE_SHOP_JOBS
+        return Prover(models.lagrangian, budgets.LARGE_SHOP_BOUND if large else budgets.SMALL_SHOP_BOUND)
     return None
+
+
+def _share_of_branch(shop: Shop) -> budgets.ProverShare | None:
+    """None where no tree of the branch and bound is worth its time."""
+    if not traits.regular(shop):
+        return budgets.LIKELY_PROOF if shop.jobs <= budgets.PREFIX_TREE_MOST_JOBS else None
+    if size_limits.by_subsets(shop):
+        return budgets.LIKELY_PROOF
+    if not (size_limits.by_two_ends(shop) and traits.order_free_loads(shop)):
+        return None
+    if shop.jobs <= budgets.TWO_ENDS_LIKELY_JOBS:
+        return budgets.LIKELY_PROOF
+    return (
+        budgets.POSSIBLE_PROOF if shop.stages <= budgets.TWO_ENDS_POSSIBLE_STAGES else budgets.UNLIKELY_PROOF
+    )

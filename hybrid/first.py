@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from flowshop.instances.arrays import Floats
 from flowshop.instances.decoding import decode
+from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.schedule import Plan
-from flowshop.instances.shop import Floats, Shop
-from flowshop.instances.terms import MAKESPAN
+from flowshop.instances.shop import Shop
 
 DISPATCHED_JOBS = 5000  # beyond this, even a quick pass over the jobs at every step is too slow
 
@@ -18,7 +19,7 @@ def first_plan(shop: Shop) -> Plan:
         ).tolist()
     elif shop.jobs > DISPATCHED_JOBS:
         sequence = np.argsort(
-            (np.maximum(shop.release, shop.cost_dates) + work.sum(axis=1)) / (shop.weight + 1e-9)
+            (np.maximum(shop.release, shop.costs.date) + work.sum(axis=1)) / (shop.weight + 1e-9)
         ).tolist()
     else:
         sequence = _dispatch(shop, work.mean(axis=1))
@@ -28,7 +29,7 @@ def first_plan(shop: Shop) -> Plan:
 def _dispatch(shop: Shop, work: Floats) -> list[int]:
     """Treat the shop as one mean machine. For makespan take the job that can start first, and for a sum the
     one with the least weighted modified due date: max(its time, the time to its due date) / weight."""
-    slack, weight = shop.cost_dates - shop.least_processing.sum(axis=1), shop.weight + 1e-9
+    slack, weight = shop.costs.date - shop.least_processing.sum(axis=1), shop.weight + 1e-9
     sequence, now, placed, setups = [], 0.0, np.zeros(shop.jobs), np.zeros(shop.jobs)
     for _ in range(shop.jobs):
         wait = np.maximum(setups, shop.release - now)

@@ -1,61 +1,77 @@
-"""The methods that users choose from: what each one runs, and which shops it takes.
+"""The methods that users choose from. Each is an engine that runs others.
 
 Nothing heavy is imported here, so that `--help` stays quick.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from __future__ import annotations
 
-from flowshop.instances.terms import MAKESPAN, NO_WAIT, InputError, choose
+from functools import partial
+from typing import TYPE_CHECKING
+
+from flowshop.heuristics import engines as heuristics
+from flowshop.instances.errors import InputError, choose
+from flowshop.instances.runtime.engine import Engine, EngineCode, engine
+from flowshop.models import engines as models
 
 if TYPE_CHECKING:
     from flowshop.instances.shop import Shop
 
 
-class Method(NamedTuple):
-    engine: str
-    summary: str
-    needs: str = ""
-    takes: "Callable[[Shop], bool]" = lambda shop: True
+@engine("search, bounds and exact models, sharing what they find")
+def auto() -> EngineCode:
+    from flowshop.hybrid.auto import auto
 
-    @property
-    def published(self) -> bool:
-        return self.engine.startswith("heuristics.published")
+    return EngineCode(auto)
 
 
-def _paper(name: str, summary: str) -> Method:
-    return Method(f"heuristics.published.{name}:solve", summary)
+@engine("our best heuristic for the shop, with the quick bound", needs=heuristics.search.needs)
+def search() -> EngineCode:
+    from flowshop.hybrid.strategies import search
+
+    return EngineCode(search)
 
 
-METHODS = {
-    "auto": Method("hybrid.auto:auto", "search, bounds and exact models, sharing what they find"),
-    "search": Method("hybrid.strategies:search", "our best heuristic for the shop, with the quick bound"),
-    "cpsat": Method("hybrid.strategies:cpsat", "the CP-SAT model, warm-started"),
-    "milp": Method("hybrid.strategies:milp", "the MILP in HiGHS, warm-started"),
-    "branch": Method(
-        "hybrid.strategies:branch",
-        "our branch and bound, for small permutation shops",
-        "a permutation shop",
-        lambda shop: shop.permutation,
-    ),
-    "hls": _paper("hls", "Wang, Li and Ma (2017): hybrid local search"),
-    "hcbbo": _paper("hcbbo", "Wang and Li (2017): chaotic biogeography-based optimisation"),
-    "hbv": _paper("hbv", "Zhao et al. (2019): biogeography with variable neighbourhoods")._replace(
-        needs="a no-wait shop with makespan and no releases",
-        takes=lambda shop: shop.flow == NO_WAIT and shop.objective == MAKESPAN and not shop.release.any(),
-    ),
-    "idabc": _paper("idabc", "Xuan et al. (2019): discrete artificial bee colony"),
-    "neh": _paper("neh", "Nawaz, Enscore and Ham (1983): one pass of insertions"),
-    "ig": _paper("ig", "Ruiz and Stuetzle (2007): iterated greedy with local search"),
-    "ga": _paper("ga", "the genetic rival in Xuan et al."),
-    "vns": _paper("vns", "the neighbourhood-search rival in Xuan et al."),
-    "greedy": _paper("greedy", "the greedy rival in Xuan et al."),
-}
+@engine("the CP-SAT model, warm-started", needs=models.cpsat.needs)
+def cpsat() -> EngineCode:
+    from flowshop.hybrid.strategies import run_cpsat, warm_started
+
+    return EngineCode(partial(warm_started, run_cpsat))
 
 
-def method_for(name: str, shop: "Shop") -> Method:
+@engine("the MILP in HiGHS, warm-started", needs=models.milp.needs)
+def milp() -> EngineCode:
+    from flowshop.hybrid.strategies import run_milp, warm_started
+
+    return EngineCode(partial(warm_started, run_milp))
+
+
+@engine("our branch and bound, for small permutation shops", needs=models.branch.needs)
+def branch() -> EngineCode:
+    from flowshop.hybrid.strategies import warm_started
+
+    return EngineCode(partial(warm_started, models.branch))
+
+
+def _with_quick_bound(algorithm: Engine) -> Engine:
+    """A paper's algorithm as a method."""
+
+    def load() -> EngineCode:
+        from flowshop.hybrid.strategies import published
+
+        return EngineCode(partial(published, algorithm), algorithm.load().parameters)
+
+    return Engine(algorithm.name, algorithm.summary, algorithm.needs, load)
+
+
+PUBLISHED = {algorithm.name: _with_quick_bound(algorithm) for algorithm in heuristics.PUBLISHED}
+METHODS = {method.name: method for method in (auto, search, cpsat, milp, branch)} | PUBLISHED
+
+
+def method_for(name: str, *shops: Shop) -> Engine:
+    """The method of this name. If it does not take all the shops, the error names those that do."""
     method = METHODS[choose("method", name, METHODS)]
-    if not method.takes(shop):
-        others = ", ".join(other for other, entry in METHODS.items() if entry.takes(shop))
-        raise InputError(f"the method {name} needs {method.needs}. For this shop, choose from {others}")
+    if lacking := [trait for shop in shops for trait in method.lacks(shop)]:
+        others = ", ".join(other.name for other in METHODS.values() if all(map(other.takes, shops)))
+        needs = lacking[0].description
+        raise InputError(f"the method {name} needs {needs}. For this shop, choose from {others}")
     return method

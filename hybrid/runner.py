@@ -1,101 +1,96 @@
 """Threads: engines run on their own, so that the caller's thread is free for progress and Ctrl-C."""
 
-import importlib
 import queue
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from types import ModuleType
 
-from flowshop.instances.clock import startup
-from flowshop.instances.engine import Engine, Task
+from flowshop.hybrid.budgets import GRACE_SECONDS
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
 
-GRACE_SECONDS = 0.25  # an engine that is later than this is left to end by itself
+WAKE_SECONDS = 0.1  # a wait on a queue cannot be interrupted on every system, so it is cut into such parts
+JOIN_SECONDS = 0.02
 
 
-def engine(path: str) -> Engine:
-    """The engine `layer.module:function`. Its module is imported when it first runs, off the clock."""
-
-    def run(shop: Shop, task: Task) -> None:
-        getattr(home_of(path), path.partition(":")[2])(shop, task)
-
-    return run
-
-
-def home_of(path: str) -> ModuleType:
-    with startup:
-        return importlib.import_module(f"flowshop.{path.partition(':')[0]}")
-
-
-def together(shop: Shop, jobs: Sequence[tuple[Engine, Task]]) -> None:
+def together(shop: Shop, jobs: Sequence[tuple[EngineFunction, EngineContext]]) -> None:
     """Run each engine on a thread of its own, and wait for all. An error in one ends the others."""
-    workers = [_Worker(run, shop, task) for run, task in jobs]
+    workers = [_Worker(run, shop, context) for run, context in jobs]
     for worker in workers:
         worker.join()
     for worker in workers:
         worker.reraise()
 
 
-def on_all_threads(run: Engine) -> Engine:
+def on_all_threads(run: EngineFunction) -> EngineFunction:
     """An engine that runs a copy of a one-thread engine on each of its threads."""
 
-    def copies(shop: Shop, task: Task) -> None:
-        workers = range(task.worker, task.worker + task.threads)
-        together(shop, [(run, replace(task, threads=1, worker=worker)) for worker in workers])
+    def copies(shop: Shop, context: EngineContext) -> None:
+        workers = range(context.worker, context.worker + context.threads)
+        together(shop, [(run, replace(context, threads=1, worker=worker)) for worker in workers])
 
     return copies
 
 
-def supervise(run: Engine, shop: Shop, task: Task, events: "queue.SimpleQueue[Callable[[], None]]") -> bool:
+def supervise(
+    run: EngineFunction, shop: Shop, context: EngineContext, events: "queue.SimpleQueue[Callable[[], None]]"
+) -> bool:
     """Run an engine, and on this thread the events that it queues. Return whether Ctrl-C ended it."""
-    board, interrupted = task.board, False
-    worker = _Worker(run, shop, task, done=lambda: events.put(lambda: None))
+    shared = context.shared
+    interrupted = False
+    worker = _Worker(run, shop, context, done=lambda: events.put(lambda: None))
     try:
-        while not (worker.done or board.closed or not task.seconds_left):
+        while not (worker.done or shared.closed or not context.seconds_left):
             with suppress(queue.Empty):
-                events.get(timeout=min(0.1, task.seconds_left))()
-        _wait(worker, task)
+                events.get(timeout=min(WAKE_SECONDS, context.seconds_left))()
+        _wait(worker, context)
     except KeyboardInterrupt:
         interrupted = True
-        board.close()
+        shared.close()
         with suppress(KeyboardInterrupt):
             worker.join(GRACE_SECONDS)
     finally:
-        board.seal()
+        shared.seal()
     worker.reraise()
     while not events.empty():
         events.get()()
     return interrupted
 
 
-def _wait(worker: "_Worker", task: Task) -> None:
-    clock = task.board.clock
+def _wait(worker: "_Worker", context: EngineContext) -> None:
+    """Give the engine a moment to return. Compiling does not count toward it."""
+    clock = context.shared.clock
     until = clock.seconds + GRACE_SECONDS
     while worker.is_alive() and clock.seconds < until:
-        worker.join(0.02)
-    if worker.is_alive() and not task.board.closed:
-        task.board.note("an engine was still busy at the time limit, and was not waited for")
+        worker.join(JOIN_SECONDS)
+    if worker.is_alive() and not context.shared.closed:
+        context.shared.note("an engine was still busy at the time limit, and was not waited for")
 
 
 class _Worker(threading.Thread):
-    def __init__(self, run: Engine, shop: Shop, task: Task, done: Callable[[], None] = lambda: None) -> None:
+    """A started thread that runs one engine, and keeps its error for `reraise`."""
+
+    def __init__(
+        self, run: EngineFunction, shop: Shop, context: EngineContext, done: Callable[[], None] = lambda: None
+    ) -> None:
         super().__init__(name="flowshop")
-        self._job, self._tell = (run, shop, task), done
+        self._job = run, shop, context
+        self._on_done = done
         self._error: BaseException | None = None
         self.done = False
         self.start()
 
     def run(self) -> None:
-        run, shop, task = self._job
+        run, shop, context = self._job
         try:
-            run(shop, task)
+            run(shop, context)
         except BaseException as error:
             self._error = error
-            task.board.close()
+            context.shared.close()
         self.done = True
-        self._tell()
+        self._on_done()
 
     def reraise(self) -> None:
         if self._error:

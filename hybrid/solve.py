@@ -9,17 +9,18 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from flowshop.hybrid import budgets
 from flowshop.hybrid.first import first_plan
-from flowshop.hybrid.methods import METHODS, method_for
-from flowshop.hybrid.runner import engine, home_of, supervise
-from flowshop.hybrid.strategies import published
+from flowshop.hybrid.methods import METHODS, PUBLISHED, method_for
+from flowshop.hybrid.runner import supervise
 from flowshop.instances.checker import check
-from flowshop.instances.clock import Clock
-from flowshop.instances.engine import Board, Listener, Task
-from flowshop.instances.parameters import set_parameters
+from flowshop.instances.errors import InputError, choose, shown
+from flowshop.instances.runtime.clock import Clock
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import set_parameters
+from flowshop.instances.runtime.shared_best import Listener, SharedBest
 from flowshop.instances.schedule import Plan, Schedule, Solution, Ticks
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import InputError, choose, shown
 from flowshop.instances.timing import time_plan
 
 MOST_THREADS = 256
@@ -55,8 +56,7 @@ class Settings:
     def parameters(self) -> Any:
         """The method's dataclass, or None if it has none."""
         method = METHODS[choose("method", self.method, METHODS)]
-        kind = getattr(home_of(method.engine), "Parameters", None) if method.published else None
-        return set_parameters(kind, self.method, self.params)
+        return set_parameters(method.load().parameters, self.method, self.params)
 
 
 class Outcome(NamedTuple):
@@ -76,38 +76,41 @@ def solve(shop: Shop, settings: Settings, clock: Clock, start: Plan | None, list
     plan = first_plan(shop) if start is None else start
     value, schedule = check(shop, time_plan(shop, plan))
     first = Solution(int(value), plan)
-    closing = 1.5 * (clock.seconds - begun)  # the last schedule is timed and checked as the first one was
-    provisional = method.published and start is None
+    closing = budgets.CLOSING_MARGIN * (clock.seconds - begun)
+    provisional = method.name in PUBLISHED and start is None
     if not provisional:
         listener(clock.seconds, first.value, 0, "first" if start is None else "start")
 
     events: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-    board = Board(clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)), provisional)
+    shared = SharedBest(
+        clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)), provisional
+    )
     iterations = None if settings.iterations is None else int(settings.iterations)
     deadline = float(settings.time_limit) - closing
-    task = Task(board, deadline, int(settings.seed), int(settings.threads), 0, iterations, parameters)
-    run = published(engine(method.engine)) if method.published else engine(method.engine)
-    interrupted = supervise(run, shop, task, events)
+    context = EngineContext(
+        shared, deadline, int(settings.seed), int(settings.threads), 0, iterations, parameters
+    )
+    interrupted = supervise(method, shop, context, events)
 
-    if board.provisional:
-        listener(clock.seconds, first.value, board.bound, "first")
-        board.note(f"{settings.method} had no schedule yet, so this is one by a plain priority rule")
-    elif method.published and start is not None:
-        board.note(f"{settings.method} makes its own start: the given one counts only if it is the better")
-    if board.best is not first:
-        value, schedule = check(shop, time_plan(shop, board.best.plan))
-    if value != board.best.value:
-        raise AssertionError(f"an engine reported {board.best.value} for a schedule of value {value}")
+    if shared.provisional:
+        listener(clock.seconds, first.value, shared.bound, "first")
+        shared.note(f"{settings.method} had no schedule yet, so this is one by a plain priority rule")
+    elif method.name in PUBLISHED and start is not None:
+        shared.note(f"{settings.method} makes its own start: the given one counts only if it is the better")
+    if shared.best is not first:
+        value, schedule = check(shop, time_plan(shop, shared.best.plan))
+    if value != shared.best.value:
+        raise AssertionError(f"an engine reported {shared.best.value} for a schedule of value {value}")
     if interrupted:
-        board.note("interrupted: this is the best schedule found so far")
-    elif iterations and not task.seconds_left and board.iterations < iterations * task.threads:
-        board.note("the time limit came before the iterations were done, so this run may not repeat")
+        shared.note("interrupted: this is the best schedule found so far")
+    elif iterations and not context.seconds_left and shared.iterations < iterations * context.threads:
+        shared.note("the time limit came before the iterations were done, so this run may not repeat")
     return Outcome(
         schedule,
         value,
-        board.bound,
-        board.iterations,
-        board.notes,
+        shared.bound,
+        shared.iterations,
+        shared.notes,
         interrupted,
         asdict(parameters) if parameters else {},
     )

@@ -2,88 +2,89 @@
 
 from dataclasses import replace
 
-from flowshop.hybrid.runner import engine, on_all_threads
-from flowshop.instances.engine import Board, Engine, Task
+from flowshop.heuristics import engines as heuristics
+from flowshop.hybrid import budgets
+from flowshop.hybrid.runner import on_all_threads
+from flowshop.instances import traits
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.engine import EngineFunction
+from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import MAKESPAN, NO_WAIT
-from flowshop.models import effort
+from flowshop.models import engines as models
+from flowshop.models.solvers import effort
 
-QUICK_SHARE, QUICK_SECONDS = 0.1, 2.0
-WARM_SHARE, WARM_SECONDS = 0.05, 1.0
-WARM_SECONDS_EACH = 4e-4  # for each job and stage
-
-run_search = on_all_threads(engine("heuristics.search:search"))
-run_branch = engine("models.branch:branch")
-_quick_bound = engine("models.quick:quick_bound")
+run_search = on_all_threads(heuristics.search)
 
 
-def quick_bound(shop: Shop, task: Task) -> None:
+def search(shop: Shop, context: EngineContext) -> None:
+    quick_bound(shop, context)
+    if not context.over():
+        run_search(shop, context)
+
+
+def warm_started(exact: EngineFunction, shop: Shop, context: EngineContext) -> None:
+    """Run an exact engine from a good schedule. Only the search before it counts iterations."""
+    warm_up(shop, context)
+    exact(shop, replace(context, iterations=None))
+
+
+def published(algorithm: EngineFunction, shop: Shop, context: EngineContext) -> None:
+    """Run a paper's algorithm, which must answer for itself: it gets no schedule from any other engine."""
+    if not _bound_needs_a_schedule(shop):
+        _bound_apart(shop, context.part(*budgets.QUICK_BOUND))
+        on_all_threads(algorithm)(shop, context)
+        return
+    # With no time, only the simplest bounds come. The others follow once there is a good schedule.
+    _bound_apart(shop, replace(context, deadline=0))
+    share, most_seconds = budgets.QUICK_BOUND
+    reserved = 0 if context.iterations else min(share * context.seconds_left, most_seconds)
+    on_all_threads(algorithm)(shop, replace(context, deadline=context.deadline - reserved))
+    if not context.over():
+        _bound_apart(shop, context.part(1, most_seconds))
+
+
+def quick_bound(shop: Shop, context: EngineContext) -> None:
     """It ends by itself after a fixed amount of work, which a run by iterations always waits for."""
-    if shop.objective != MAKESPAN and not task.iterations:  # these bounds take their bearings from a schedule
-        _short_search(shop, task.part(0.4))
-    tour = shop.flow == NO_WAIT and shop.objective == MAKESPAN  # there it also gives the best start
-    _quick_bound(shop, task.part(QUICK_SHARE * (4 if tour else 1), QUICK_SECONDS))
+    if _bound_needs_a_schedule(shop) and not context.iterations:
+        _short_search(shop, context.part(budgets.SEARCH_BEFORE_BOUND))
+    budget = budgets.QUICK_TOUR_BOUND if traits.bounded_by_a_tour(shop) else budgets.QUICK_BOUND
+    models.quick_bound(shop, context.part(*budget))
 
 
-def warm_up(shop: Shop, task: Task) -> None:
+def warm_up(shop: Shop, context: EngineContext) -> None:
     """The quick bound and a short search, for an exact engine to start from."""
-    quick_bound(shop, task)
-    _short_search(shop, task)
+    quick_bound(shop, context)
+    _short_search(shop, context)
 
 
-def _short_search(shop: Shop, task: Task) -> None:
-    if not task.over():
-        run_search(
-            shop, task.part(WARM_SHARE, min(WARM_SECONDS, WARM_SECONDS_EACH * shop.jobs * shop.stages))
-        )
+def run_cpsat(shop: Shop, context: EngineContext) -> None:
+    """Run CP-SAT, unless its model is too large. It is not even imported then."""
+    if not context.shared.closed and effort.affordable(effort.of_cpsat(shop), shop, context, "cpsat"):
+        models.cpsat(shop, context)
 
 
-def search(shop: Shop, task: Task) -> None:
-    quick_bound(shop, task)
-    if not task.over():
-        run_search(shop, task)
+def run_milp(shop: Shop, context: EngineContext) -> None:
+    """Run HiGHS, unless its model is too large. It is not even imported then."""
+    if not context.shared.closed and effort.affordable(effort.of_milp(shop), shop, context, "milp"):
+        models.milp(shop, context)
 
 
-def run_cpsat(shop: Shop, task: Task) -> None:
-    if not task.board.closed and effort.affordable(effort.of_cpsat(shop), shop, task, "cpsat"):
-        engine("models.cpsat.solver:solve")(shop, task)
+def _bound_needs_a_schedule(shop: Shop) -> bool:
+    """The bounds on a sum start their prices from the best schedule, and aim their steps at its value."""
+    return traits.adds_up(shop)
 
 
-def run_milp(shop: Shop, task: Task) -> None:
-    if not task.board.closed and effort.affordable(effort.of_milp(shop), shop, task, "milp"):
-        engine("models.milp.solver:solve")(shop, task)
+def _short_search(shop: Shop, context: EngineContext) -> None:
+    share, most_seconds = budgets.WARM_UP
+    enough = budgets.WARM_UP_SECONDS_PER_OPERATION * shop.jobs * shop.stages
+    if not context.over():
+        run_search(shop, context.part(share, min(most_seconds, enough)))
 
 
-def _warm_started(exact: Engine) -> Engine:
-    def run(shop: Shop, task: Task) -> None:
-        warm_up(shop, task)
-        exact(shop, replace(task, iterations=None))
-
-    return run
-
-
-def published(algorithm: Engine) -> Engine:
-    """A paper's algorithm must answer for itself, so the schedules that the bound meets are kept from it."""
-
-    def bound_aside(shop: Shop, task: Task) -> None:
-        board = task.board
-        aside = Board(
-            board.clock, board.best, listener=lambda _, __, bound, source: board.prove(bound, source)
-        )
-        _quick_bound(shop, replace(task, board=aside))
-
-    def run(shop: Shop, task: Task) -> None:
-        if shop.objective == MAKESPAN:
-            bound_aside(shop, task.part(QUICK_SHARE, QUICK_SECONDS))
-            on_all_threads(algorithm)(shop, task)
-            return
-        bound_aside(shop, replace(task, deadline=0))  # the rest of this bound needs a good schedule
-        spare = min(QUICK_SHARE * task.seconds_left, QUICK_SECONDS) * (not task.iterations)
-        on_all_threads(algorithm)(shop, replace(task, deadline=task.deadline - spare))
-        if not task.over():
-            bound_aside(shop, task.part(1, QUICK_SECONDS))
-
-    return run
-
-
-cpsat, milp, branch = map(_warm_started, (run_cpsat, run_milp, run_branch))
+def _bound_apart(shop: Shop, context: EngineContext) -> None:
+    """The quick bound, of which only the bounds count: the schedules that it comes across are dropped."""
+    shared = context.shared
+    apart = SharedBest(
+        shared.clock, shared.best, listener=lambda _, __, bound, source: shared.prove(bound, source)
+    )
+    models.quick_bound(shop, replace(context, shared=apart))

@@ -2,9 +2,12 @@
 
 from itertools import pairwise
 
+from flowshop.instances.arrays import INELIGIBLE, NEVER
+from flowshop.instances.errors import InfeasibleError
+from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
+from flowshop.instances.objectives import EndedJob
 from flowshop.instances.schedule import Schedule, Slot, Ticks
-from flowshop.instances.shop import INELIGIBLE, Shop
-from flowshop.instances.terms import BLOCKING, MAKESPAN, NO_IDLE, NO_WAIT, WEIGHTED_TARDINESS, InfeasibleError
+from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_user
 
 
@@ -13,30 +16,26 @@ def check(shop: Shop, schedule: Schedule) -> tuple[Ticks, Schedule]:
 
     Raises `InfeasibleError` for the first broken rule.
     """
-    judge = _Judge(shop, schedule)
-    for route in judge.routes:
+    checker = _Checker(shop, schedule)
+    for route in checker.routes:
         for slot in route:
-            judge.check_operation(slot)
-    queues = judge.queues()
+            checker.check_operation(slot)
+    queues = checker.queues()
     for queue in queues:
-        judge.check_machine(queue)
+        checker.check_machine(queue)
         if shop.permutation:
-            judge.check_same_order(queues[0], queue)
-    ends = [route[-1].end for route in judge.routes]
+            checker.check_same_order(queues[0], queue)
+    ends = [route[-1].end for route in checker.routes]
     return objective_value(shop, ends), [slot for queue in queues for slot in queue]
 
 
 def objective_value(shop: Shop, ends: list[Ticks]) -> Ticks:
     """The objective, from each job's end at the last stage."""
-    if shop.objective == MAKESPAN:
-        return max(ends)
-    if shop.objective == WEIGHTED_TARDINESS:
-        ends = [max(0, end - due) for end, due in zip(ends, shop.due.tolist(), strict=True)]
-    weights: list[int] = shop.weight.tolist()
-    return sum(weight * end for weight, end in zip(weights, ends, strict=True))
+    dues = [None if due == NEVER else due for due in shop.due.tolist()]
+    return shop.objective.value(list(map(EndedJob, ends, dues, shop.weight.tolist())))
 
 
-class _Judge:
+class _Checker:
     def __init__(self, shop: Shop, schedule: Schedule) -> None:
         self.shop, self.schedule = shop, schedule
         found: dict[tuple[int, int], Slot] = {}

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flowshop.instances.arrays import INELIGIBLE
 from flowshop.instances.schedule import Plan, Slot, Ticks
-from flowshop.instances.shop import INELIGIBLE, Shop
+from flowshop.instances.shop import Shop
 from flowshop.instances.timing import earliest_slot
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from flowshop.instances import limits
-from flowshop.instances.shop import Floats, Ints
-from flowshop.instances.terms import InputError, shown
+from flowshop.instances.arrays import Floats, Ints
+from flowshop.instances.errors import InputError, shown
 
 
 def is_list(value: object) -> bool:

@@ -10,8 +10,11 @@ from typing import Any, NoReturn
 import numpy as np
 
 from flowshop.instances import fields, limits, unscaling
-from flowshop.instances.shop import INELIGIBLE, NEVER, Shop
-from flowshop.instances.terms import BUFFERED, FLOWS, MAKESPAN, OBJECTIVES, InputError, choose, shown
+from flowshop.instances.arrays import INELIGIBLE, NEVER
+from flowshop.instances.errors import InputError, choose, shown
+from flowshop.instances.flows import BUFFERED, FLOWS
+from flowshop.instances.objectives import MAKESPAN, OBJECTIVES
+from flowshop.instances.shop import Shop
 from flowshop.instances.units import EXACT_DECIMALS, ROUNDED_DECIMALS, Scale, find_scale
 
 KEYS = (
@@ -144,11 +147,11 @@ class Instance:
 
     @property
     def objective(self) -> str:
-        return self._shop.objective
+        return self._shop.objective.name
 
     @property
     def flow(self) -> str:
-        return self._shop.flow
+        return self._shop.flow.name
 
     @property
     def permutation(self) -> bool:
@@ -229,8 +232,10 @@ def _with_rules(
         raise InputError(f"permutation: expected true or false, found {shown(permutation)}")
     shop = dataclasses.replace(
         shop,
-        objective=shop.objective if objective is None else choose("objective", objective, OBJECTIVES),
-        flow=shop.flow if flow is None else choose("flow", flow, FLOWS),
+        objective=shop.objective
+        if objective is None
+        else OBJECTIVES[choose("objective", objective, OBJECTIVES)],
+        flow=shop.flow if flow is None else FLOWS[choose("flow", flow, FLOWS)],
         permutation=shop.permutation if permutation is None else bool(permutation),
     )
     if shop.machines > shop.stages and (shop.permutation or shop.flow != BUFFERED):
@@ -242,7 +247,7 @@ def _with_rules(
         raise InputError(f"the {shop.flow} flow needs permutation to be true")
     if shop.flow != BUFFERED and shop.deteriorates:
         raise InputError(f"the {shop.flow} flow cannot be combined with deterioration")
-    if shop.objective != MAKESPAN and shop.horizon * sum(shop.weight.tolist()) > limits.VALUE:
+    if shop.costs.ceiling(shop.horizon) > limits.VALUE:
         raise InputError("times × weights need more than 18 digits: use larger units or fewer decimals")
     return shop
 

@@ -1,6 +1,6 @@
 """The largest input that is accepted. Readers test a size here before they allocate for it."""
 
-from flowshop.instances.terms import InputError
+from flowshop.instances.errors import InputError
 
 JOBS = 10_000
 STAGES = 500

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.arrays import Ints
+from flowshop.instances.shop import Shop
 
 Ticks: TypeAlias = int | Fraction  # only a schedule from outside can fall between two ticks
 

@@ -1,21 +1,19 @@
 """A shop in whole ticks: the form that the checker and every engine work on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flowshop.instances.terms import MAKESPAN, WEIGHTED_TARDINESS
+from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
+from flowshop.instances.costs import Costs
+from flowshop.instances.flows import Flow
+from flowshop.instances.objectives import Objective
 
-Ints: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
-Array: TypeAlias = NDArray[Any]
-
-INELIGIBLE = -1  # the processing time on a machine that cannot run the job
-NEVER = 2**61  # a date that no schedule reaches
+Time = TypeVar("Time", bound=Any)  # ticks, or a solver's expression for them
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +36,8 @@ class Shop:
     transfer: Ints  # [stage]: the time before that stage, so 0 for the first
     deterioration_date: Ints  # [job, machine]
     deterioration_penalty: Ints  # [job, machine]
-    objective: str
-    flow: str
+    objective: Objective
+    flow: Flow
     permutation: bool
     tick: Fraction  # one tick in the user's units of time
     weight_unit: Fraction
@@ -72,7 +70,8 @@ class Shop:
     @property
     def value_unit(self) -> Fraction:
         """One unit of the objective in the user's units."""
-        return self.tick if self.objective == MAKESPAN else self.tick * self.weight_unit
+        time = self.tick if self.objective.counts_time else Fraction(1)
+        return time * self.weight_unit if self.objective.counts_weights else time
 
     def in_plain_units(self) -> "Shop":
         """The same shop with ticks that divide the user's unit: a shop of whole numbers keeps them."""
@@ -111,6 +110,23 @@ class Shop:
         late = start > self.deterioration_date.item(job, machine)
         return self.processing.item(job, machine) + late * self.deterioration_penalty.item(job, machine)
 
+    def blocks(self, stage: int) -> bool:
+        """Does a job stay on its machine at this stage until it can move on to the next?"""
+        return not self.flow.has_buffers and stage + 1 < self.stages
+
+    def departure(
+        self, stage: int, end: Time, start_at: Callable[[int], Time], time: Callable[[int], Any] = int
+    ) -> Time:
+        """When a job frees its machine: at its `end`, or with blocking when it sets off for the next stage.
+
+        `start_at` gives the job's start at a stage. A model with a unit of its own passes as `time` the
+        function that turns ticks into that unit.
+        """
+        if not self.blocks(stage):
+            return end
+        departure: Time = start_at(stage + 1) - time(self.transfer.item(stage + 1))
+        return departure
+
     @cached_property
     def least_processing(self) -> Ints:
         """[job, stage]: on the fastest machine that can run the job."""
@@ -118,9 +134,9 @@ class Shop:
         return np.minimum.reduceat(processing, self.first_machine[:-1], axis=1)
 
     @cached_property
-    def cost_dates(self) -> Ints:
-        """Both sums are the total of weight × max(0, end − date), with these dates."""
-        return self.due if self.objective == WEIGHTED_TARDINESS else np.zeros(self.jobs, np.int64)
+    def costs(self) -> Costs:
+        """The objective in the form that engines work on."""
+        return Costs.of(self.objective, self.due, self.weight)
 
     @cached_property
     def horizon(self) -> int:

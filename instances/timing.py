@@ -7,9 +7,9 @@ times are the best ones.
 from collections.abc import Callable
 
 from flowshop.instances.checker import check
+from flowshop.instances.flows import BLOCKING, BUFFERED, NO_IDLE, NO_WAIT, Flow
 from flowshop.instances.schedule import Plan, Schedule, Slot, Solution, Ticks
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import BLOCKING, BUFFERED, NO_IDLE, NO_WAIT
 
 
 def time_plan(shop: Shop, plan: Plan) -> Schedule:
@@ -79,7 +79,7 @@ def _job_by_job(shop: Shop, plan: Plan) -> Schedule:
     return schedule
 
 
-_TIMINGS: dict[str, Callable[[Shop, Plan], Schedule]] = {
+_TIMINGS: dict[Flow, Callable[[Shop, Plan], Schedule]] = {
     BUFFERED: _stage_by_stage,
     NO_IDLE: _stage_by_stage,
     NO_WAIT: _job_by_job,

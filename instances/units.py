@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances import limits
-from flowshop.instances.shop import Array, Floats, Ints
-from flowshop.instances.terms import InputError
+from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.instances.errors import InputError
 
 EXACT_DECIMALS = 6
 ROUNDED_DECIMALS = 4  # for numbers with more: keeps a third of an hour from blowing up the ticks

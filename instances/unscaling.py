@@ -3,7 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
-from flowshop.instances.shop import INELIGIBLE, NEVER, Ints, Shop
+from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
+from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_user
 
 

@@ -4,10 +4,12 @@ import random
 
 from flowshop import Instance
 from flowshop.hybrid.first import first_plan
-from flowshop.instances.clock import Clock
-from flowshop.instances.engine import Board, Task
+from flowshop.instances.flows import FLOWS
 from flowshop.instances.instance import in_ticks
-from flowshop.instances.terms import FLOWS, OBJECTIVES
+from flowshop.instances.objectives import OBJECTIVES
+from flowshop.instances.runtime.clock import Clock
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.timing import evaluate
 
 # Times up to these need lanes of 16, 32 and 64 bits.
@@ -67,7 +69,7 @@ def tiny_shop(seed, top=20):
     """Any mix of all the features, small enough for brute force."""
     draw = random.Random(f"tiny {seed}")
     features = [feature for feature in (*ALL_TIMES, "deterioration") if draw.random() < 0.55]
-    rules = {"objective": draw.choice(OBJECTIVES)}
+    rules = {"objective": draw.choice(list(OBJECTIVES))}
     kind, stages = draw.choice([*FLOWS, "buffered", "free", "flexible", "flexible"]), draw.randint(1, 3)
     if kind in FLOWS:
         features = [feature for feature in features if kind == "buffered" or feature != "deterioration"]
@@ -82,6 +84,6 @@ def ticks(keywords):
     return in_ticks(Instance(**keywords))
 
 
-def new_task(shop, seconds=600, start=None, **options):
+def new_context(shop, seconds=600, start=None, **options):
     """A task for calling an engine directly."""
-    return Task(Board(Clock(), start or evaluate(shop, first_plan(shop))), seconds, **options)
+    return EngineContext(SharedBest(Clock(), start or evaluate(shop, first_plan(shop))), seconds, **options)

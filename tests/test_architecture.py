@@ -69,9 +69,11 @@ def test_a_wheel_holds_everything_and_works_twice_at_once_where_nothing_can_be_w
         for layer in MAY_IMPORT
         for path in (source / layer).rglob("*.py")
     }
-    assert wanted | {"flowshop/charts/gantt.html", "flowshop/py.typed", "flowshop/cli/parser.py"} < set(
-        wheel.namelist()
-    )
+    assert wanted | {
+        "flowshop/export/charts/gantt.html",
+        "flowshop/py.typed",
+        "flowshop/cli/parser.py",
+    } < set(wheel.namelist())
     assert {name.split("/")[0] for name in wheel.namelist()} == {
         "flowshop",
         f"flowshop-{flowshop.__version__}.dist-info",

@@ -12,9 +12,11 @@ from flowshop.campaigns.entrants import Entrant, entrants_of
 from flowshop.campaigns.runs import Job, Record, failure, key_of
 from flowshop.campaigns.workers import run_locally, run_on_cluster
 from flowshop.hybrid.solve import Settings, require, usable_cores
+from flowshop.instances.errors import InputError, choose
+from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.instances.terms import FLOWS, OBJECTIVES, InputError, choose
+from flowshop.instances.objectives import OBJECTIVES
 
 
 @dataclass

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from flowshop.hybrid.solve import Settings
-from flowshop.instances.parameters import split_assignments
-from flowshop.instances.terms import InputError, shown
+from flowshop.instances.errors import InputError, shown
+from flowshop.instances.runtime.parameters import split_assignments
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
-from flowshop.instances.terms import InputError, shown
 
 FORMAT = 1
 _OPENING = b'{"format": '

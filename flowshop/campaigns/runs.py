@@ -14,13 +14,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from flowshop import __version__, given
+from flowshop import __version__, schedule_input
 from flowshop.api import check, solve
 from flowshop.campaigns.entrants import Entrant
+from flowshop.hybrid.budgets import QUICK_BOUND
 from flowshop.hybrid.solve import usable_cores
-from flowshop.hybrid.strategies import QUICK_SECONDS, QUICK_SHARE
+from flowshop.instances.errors import InputError
 from flowshop.instances.instance import Instance
-from flowshop.instances.terms import InputError
 from flowshop.result import Result
 
 Record: TypeAlias = dict[str, Any]
@@ -79,9 +79,12 @@ def _run_own(job: Job) -> Record:
     seconds = round(time.perf_counter() - begun, 6)
     if answer is None:
         raise InputError("the function returned None, and not a sequence or a schedule")
-    kind = "sequence" if isinstance(answer, str) or given.is_sequence(answer) else "result"
+    kind = "sequence" if isinstance(answer, str) or schedule_input.is_sequence(answer) else "result"
     result = check(
-        job.instance, **{kind: answer}, time_limit=min(QUICK_SHARE * limit, QUICK_SECONDS), threads=1
+        job.instance,
+        **{kind: answer},
+        time_limit=min(QUICK_BOUND.share * limit, QUICK_BOUND.most_seconds),
+        threads=1,
     )
     own: Mapping[str, Any] = (
         {"sequence": result.sequence} if kind == "sequence" else {"operations": result.operations}

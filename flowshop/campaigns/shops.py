@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from flowshop.instances.errors import InputError
 from flowshop.instances.formats import is_one_shop, read, shops_in
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.instances.terms import InputError
 
 SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ""  # of the files that count in a folder
 _ARRAYS = (

@@ -15,7 +15,7 @@ import cloudpickle
 import loky
 
 from flowshop.campaigns.runs import Job, Record, execute, failure
-from flowshop.instances.terms import InputError
+from flowshop.instances.errors import InputError
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 PATIENCE = 300  # seconds beyond three times its limit, after which a run counts as hung

@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from flowshop.cli.parser import build_parser
-from flowshop.instances.clock import Clock, startup
-from flowshop.instances.terms import InputError
+from flowshop.instances.errors import InputError
+from flowshop.instances.runtime.clock import Clock, startup
 
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

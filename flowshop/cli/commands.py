@@ -10,11 +10,11 @@ from flowshop.api import Run
 from flowshop.cli import progress, terminal
 from flowshop.hybrid.solve import Settings, usable_cores
 from flowshop.instances import formats
-from flowshop.instances.clock import Clock
+from flowshop.instances.errors import InfeasibleError, InputError
 from flowshop.instances.formats import files, json_format
 from flowshop.instances.instance import Instance
-from flowshop.instances.parameters import split_assignments
-from flowshop.instances.terms import InfeasibleError, InputError
+from flowshop.instances.runtime.clock import Clock
+from flowshop.instances.runtime.parameters import split_assignments
 from flowshop.result import CHART_SUFFIXES, SUFFIXES, Progress, Result
 
 

@@ -5,7 +5,9 @@ from typing import Any, NoReturn
 
 from flowshop import __version__
 from flowshop.hybrid.methods import METHODS
-from flowshop.instances.terms import FAMILIES, FLOWS, OBJECTIVES
+from flowshop.instances.flows import FLOWS
+from flowshop.instances.generators.families import FAMILIES
+from flowshop.instances.objectives import OBJECTIVES
 
 
 class _Parser(argparse.ArgumentParser):

@@ -7,7 +7,7 @@ from datetime import timedelta
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from flowshop.instances.clock import Clock, startup
+from flowshop.instances.runtime.clock import Clock, startup
 from flowshop.result import Progress
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from flowshop.instances.arrays import NEVER
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.instances.shop import NEVER
 from flowshop.result import Result, percent
 
 SHOWN_JOBS = 60

@@ -4,7 +4,7 @@ import base64
 import io
 from html import escape
 
-from flowshop.charts.figures import drawing
+from flowshop.export.charts.figures import drawing
 from flowshop.reports import sections
 from flowshop.reports.layouts import as_html
 from flowshop.reports.plots import plots_of

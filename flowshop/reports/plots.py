@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from flowshop.charts.figures import COLOURS, new_axes
+from flowshop.export.charts.figures import COLOURS, new_axes
 from flowshop.reports.statistics import Comparison, interval
 from flowshop.reports.study import Study, grouped
 

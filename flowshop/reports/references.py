@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any
 
+from flowshop.instances.errors import InputError, shown
+from flowshop.instances.flows import BUFFERED
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.loading import load_csv
 from flowshop.instances.formats.sheets.table import Table
-from flowshop.instances.terms import BUFFERED, MAKESPAN, InputError, shown
+from flowshop.instances.objectives import MAKESPAN
 
 References = dict[tuple[str, str], float]  # by problem, or "" for any, and instance
 
@@ -49,8 +51,8 @@ def reference_for(references: References, record: dict[str, Any]) -> float | Non
 def problem_of(record: dict[str, Any]) -> str:
     """For makespan the flow, or if that is buffered the kind of shop. For a sum, its name comes first."""
     kind = record["flow"]
-    if kind == BUFFERED and not record.get("permutation"):
+    if kind == BUFFERED.name and not record.get("permutation"):
         kind = "flexible" if record["machines"] > record["stages"] else "non-permutation"
-    elif kind == BUFFERED:
+    elif kind == BUFFERED.name:
         kind = "setups" if record.get("has_setups") else "permutation"
-    return str(kind if record["objective"] == MAKESPAN else f"{record['objective']} {kind}")
+    return str(kind if record["objective"] == MAKESPAN.name else f"{record['objective']} {kind}")

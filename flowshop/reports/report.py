@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from flowshop.campaigns.journal import describe_failure, read_journal
+from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets.saving import csv_text
-from flowshop.instances.terms import InputError
 from flowshop.reports import layouts, sections
 from flowshop.reports.references import read_references
 from flowshop.reports.statistics import compare
@@ -89,7 +89,7 @@ class Report:
 
     def write_plots(self, folder: PathLike) -> None:
         """Save each plot as PNG and as PDF."""
-        from flowshop.charts.figures import drawing, save
+        from flowshop.export.charts.figures import drawing, save
         from flowshop.reports.plots import plots_of
 
         with files.naming(folder):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from flowshop.instances.shop import Floats
+from flowshop.instances.arrays import Floats
 
 LEVELS = 0.05, 0.01
 ALL_PAIRS = 6  # with more methods, only the best ranked is set against the others

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from flowshop.instances.shop import Floats
+from flowshop.instances.arrays import Floats
 from flowshop.reports.references import References, reference_for
 
 Item = TypeVar("Item")

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.common.orders import copy, move
+from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.evaluators import WORST, Evaluator
 from flowshop.heuristics.published.harness import Run
-from flowshop.heuristics.published.judges import WORST, Judge
-from flowshop.instances.compiled.chance import below, uniform
-from flowshop.instances.compiled.jit import kernel, routine
-from flowshop.instances.shop import Floats, Ints
+from flowshop.instances.arrays import Floats, Ints
+from flowshop.instances.kernels.jit import kernel, routine
 
 
 class Hive(NamedTuple):
@@ -39,10 +39,10 @@ def new_hive(jobs: int, size: int) -> Hive:
 
 
 @routine
-def scatter(judge: Judge, run: Run, hive: Hive) -> None:
+def scatter(evaluator: Evaluator, run: Run, hive: Hive) -> None:
     for i in range(len(hive.values)):
         op.shuffle(hive.sources[i], run.chance)
-        hive.values[i] = WORST if i and run.stop[0] else op.evaluate(judge, run, hive.sources[i])
+        hive.values[i] = WORST if i and run.stop[0] else op.evaluate(evaluator, run, hive.sources[i])
 
 
 @routine
@@ -58,7 +58,7 @@ def offer(hive: Hive, i: int, order: Ints, found: int) -> None:
 
 
 @routine
-def genetic_phase(judge: Judge, run: Run, p: Any, hive: Hive) -> None:
+def genetic_phase(evaluator: Evaluator, run: Run, p: Any, hive: Hive) -> None:
     """Section 3.3: roulette selection, single-point crossover and multi-insertion mutation."""
     size, jobs = hive.sources.shape
     update_fitness(hive)
@@ -74,14 +74,14 @@ def genetic_phase(judge: Judge, run: Run, p: Any, hive: Hive) -> None:
             cross(b, a, cut, hive.children[1], hive.taken)
         child = hive.children[i % 2]
         if uniform(run.chance) > p.mutation:
-            offer(hive, i, child, op.evaluate(judge, run, child))
+            offer(hive, i, child, op.evaluate(evaluator, run, child))
             continue
         source, target = below(run.chance, jobs), below(run.chance, jobs)
         for step in range(max(1, int(p.insertion_share * jobs))):
             if not run.stop[0]:
                 copy(child, hive.trial)
                 move(hive.trial, source, (target + step) % jobs)
-                offer(hive, i, hive.trial, op.evaluate(judge, run, hive.trial))
+                offer(hive, i, hive.trial, op.evaluate(evaluator, run, hive.trial))
 
 
 @kernel
@@ -102,12 +102,12 @@ def cross(keeper: Ints, donor: Ints, cut: int, child: Ints, taken: Ints) -> None
 
 
 @routine
-def neighbourhood_search(judge: Judge, run: Run, p: Any, hive: Hive, i: int) -> None:
+def neighbourhood_search(evaluator: Evaluator, run: Run, p: Any, hive: Hive, i: int) -> None:
     """Algorithm 1 (MVNS): two random swaps, then cycles through the three neighbourhoods."""
     copy(hive.sources[i], hive.best)
     for _ in range(2):
         op.swap_two(hive.best, run.chance)
-    least = op.evaluate(judge, run, hive.best)
+    least = op.evaluate(evaluator, run, hive.best)
     for _ in range(p.cycles):
         structure = 0
         while structure < 3 and not run.stop[0]:
@@ -118,7 +118,7 @@ def neighbourhood_search(judge: Judge, run: Run, p: Any, hive: Hive, i: int) -> 
                 op.invert_stretch(hive.trial, run.chance)
             else:
                 op.stretch_insert(hive.trial, run.chance)
-            found = op.evaluate(judge, run, hive.trial)
+            found = op.evaluate(evaluator, run, hive.trial)
             if found < least:
                 least = found
                 copy(hive.trial, hive.best)
@@ -128,7 +128,7 @@ def neighbourhood_search(judge: Judge, run: Run, p: Any, hive: Hive, i: int) -> 
 
 
 @routine
-def greedy_step(judge: Judge, run: Run, hive: Hive, i: int) -> None:
+def greedy_step(evaluator: Evaluator, run: Run, hive: Hive, i: int) -> None:
     """Section 3.5: a random job goes to the best of its other positions, for better or worse."""
-    hive.values[i] = op.reinsert(judge, run, hive.sources[i], below(run.chance, len(run.best)), True)
+    hive.values[i] = op.reinsert(evaluator, run, hive.sources[i], below(run.chance, len(run.best)), True)
     hive.idle[i] = 0

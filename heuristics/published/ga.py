@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowshop.heuristics.published import bees
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
 
@@ -20,12 +20,12 @@ class Parameters:
     insertion_share: float = parameter(0.2, 0, 1)  # IT / n
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_ga, "ga", shop, task, bees.new_hive(shop.jobs, task.parameters.population))
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_ga, "ga", shop, context, bees.new_hive(shop.jobs, context.parameters.population))
 
 
 @kernel
-def _ga(judge: Judge, run: Run, p: Any, hive: bees.Hive) -> None:
-    bees.scatter(judge, run, hive)
+def _ga(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
+    bees.scatter(evaluator, run, hive)
     while another_iteration(run):
-        bees.genetic_phase(judge, run, p, hive)
+        bees.genetic_phase(evaluator, run, p, hive)

@@ -3,19 +3,19 @@
 from typing import Any
 
 from flowshop.heuristics.published import bees
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.engine import Task
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_greedy, "greedy", shop, task, bees.new_hive(shop.jobs, 1))
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_greedy, "greedy", shop, context, bees.new_hive(shop.jobs, 1))
 
 
 @kernel
-def _greedy(judge: Judge, run: Run, p: Any, hive: bees.Hive) -> None:
-    bees.scatter(judge, run, hive)
+def _greedy(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
+    bees.scatter(evaluator, run, hive)
     while another_iteration(run):
-        bees.greedy_step(judge, run, hive, 0)
+        bees.greedy_step(evaluator, run, hive, 0)

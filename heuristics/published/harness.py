@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from flowshop.heuristics.orders import copy
-from flowshop.heuristics.published.judges import WORST, judge_of
-from flowshop.instances.compiled import chance
-from flowshop.instances.compiled.jit import intrinsic, routine
+from flowshop.heuristics.common import random as chance
+from flowshop.heuristics.common.orders import copy
+from flowshop.heuristics.published.evaluators import WORST, evaluator_of
+from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.decoding import decode
-from flowshop.instances.engine import SLICE_SECONDS, Task
+from flowshop.instances.kernels.jit import intrinsic, routine
+from flowshop.instances.runtime.context import SLICE_SECONDS, EngineContext
 from flowshop.instances.schedule import Solution
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.shop import Shop
 
 ENDLESS = 2**62
 
@@ -32,41 +33,45 @@ class Run(NamedTuple):
     chance: Array
 
 
-def run_algorithm(algorithm: Callable[..., None], source: str, shop: Shop, task: Task, *extra: Any) -> None:
+def run_algorithm(
+    algorithm: Callable[..., None], source: str, shop: Shop, context: EngineContext, *extra: Any
+) -> None:
     """Call `algorithm(judge, run, parameters, *extra)`. Threads share nothing, as in the papers."""
-    if task.over():
+    if context.over():
         return
     stop, done, found = np.zeros((3, 16), np.int64)
-    state, finished, seen = chance.new_state(task.random()), threading.Event(), 0
-    run = Run(stop, done, task.iterations or ENDLESS, found, np.array([WORST]), np.arange(shop.jobs), state)
+    state, finished, seen = chance.new_state(context.random()), threading.Event(), 0
+    run = Run(
+        stop, done, context.iterations or ENDLESS, found, np.array([WORST]), np.arange(shop.jobs), state
+    )
 
     def report() -> None:
         nonlocal seen
         version, value, sequence = int(found[0]), int(run.least[0]), run.best.tolist()
         if version != seen and version == found[0] and version % 2 == 0:
             seen = version
-            task.board.offer(Solution(value, decode(shop, sequence)), source)
+            context.shared.offer(Solution(value, decode(shop, sequence)), source)
 
     def watch() -> None:
         pause = (
             SLICE_SECONDS if shop.machines == shop.stages else 1e-4 * shop.processing.size
         )  # decoding is slow here
-        reported = task.board.clock.seconds
-        while not finished.wait(min(SLICE_SECONDS, task.seconds_left)) and not task.over():
-            if task.board.clock.seconds >= reported + pause:
+        reported = context.shared.clock.seconds
+        while not finished.wait(min(SLICE_SECONDS, context.seconds_left)) and not context.over():
+            if context.shared.clock.seconds >= reported + pause:
                 report()
-                reported = task.board.clock.seconds
+                reported = context.shared.clock.seconds
         stop[0] = 1
 
-    judge, watcher = judge_of(shop, task.board, stop), threading.Thread(target=watch)
+    evaluator, watcher = evaluator_of(shop, context.shared, stop), threading.Thread(target=watch)
     watcher.start()
     try:
-        algorithm(judge, run, _as_record(task.parameters), *extra)
+        algorithm(evaluator, run, _as_record(context.parameters), *extra)
     finally:
         finished.set()
         watcher.join()
     report()
-    task.board.count(int(done[0]))
+    context.shared.count(int(done[0]))
 
 
 def _as_record(parameters: Any) -> Any:

@@ -10,17 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.common.orders import copy, move
+from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.evaluators import WORST, Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import WORST, Judge
-from flowshop.instances.compiled.chance import below, uniform
-from flowshop.instances.compiled.jit import inline, program, routine
-from flowshop.instances.compiled.lanes import at, row_of
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels.jit import inline, program, routine
+from flowshop.instances.kernels.lanes import at, row_of
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
+from flowshop.instances.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,17 @@ class Parameters:
     self_improvement: bool = parameter(True)
 
 
-def solve(shop: Shop, task: Task) -> None:
-    if not task.over():
-        distance = task.board.shared("line", lambda: line_of(shop)).setups.reshape(shop.jobs + 1, -1)
+def solve(shop: Shop, context: EngineContext) -> None:
+    if not context.over():
+        distance = context.shared.cached("line", lambda: permutation_data(shop)).setups.reshape(
+            shop.jobs + 1, -1
+        )
         by_spread = np.argsort(-shop.processing.std(axis=1), kind="stable")
-        run_algorithm(_hbv, "hbv", shop, task, distance, by_spread)
+        run_algorithm(_hbv, "hbv", shop, context, distance, by_spread)
 
 
 @program
-def _hbv(judge: Judge, run: Run, p: Any, distance: Array, by_spread: Ints) -> None:
+def _hbv(evaluator: Evaluator, run: Run, p: Any, distance: Array, by_spread: Ints) -> None:
     """Algorithm 7. The run holds the best sequence."""
     jobs = len(run.best)
     size, longest = min(jobs, max(2, int(p.population_share * jobs))), max(1, int(p.block_share * jobs))
@@ -59,7 +62,7 @@ def _hbv(judge: Judge, run: Run, p: Any, distance: Array, by_spread: Ints) -> No
         if run.stop[0] and i:
             return
         _construct(distance, habitats[i], trial[i], by_spread)
-        values[i] = op.evaluate(judge, run, habitats[i])
+        values[i] = op.evaluate(evaluator, run, habitats[i])
     op.sort_members(habitats, values)
 
     while another_iteration(run):
@@ -73,11 +76,11 @@ def _hbv(judge: Judge, run: Run, p: Any, distance: Array, by_spread: Ints) -> No
                 move_best_block(distance, changed[i], 1 + below(run.chance, longest), False)
             if uniform(run.chance) < mutation[i]:
                 _destroy_and_rebuild(distance, changed[i], min(p.removed, jobs), run.chance)
-            values[i] = op.evaluate(judge, run, changed[i])
+            values[i] = op.evaluate(evaluator, run, changed[i])
         habitats, changed = changed, habitats
         op.sort_members(habitats, values)
         if p.vns:
-            _vns(judge, run, p, distance, trial, longest)
+            _vns(evaluator, run, p, distance, trial, longest)
         copy(run.best, habitats[0])  # elitism, and the outcome of the VNS
         values[0] = run.least[0]
 
@@ -179,7 +182,7 @@ def _destroy_and_rebuild(distance: Array, order: Ints, removed: int, chance: Arr
 
 
 @routine
-def _vns(judge: Judge, run: Run, p: Any, distance: Array, trial: Ints, longest: int) -> None:
+def _vns(evaluator: Evaluator, run: Run, p: Any, distance: Array, trial: Ints, longest: int) -> None:
     """Algorithm 6. Each search goes on while it gains, and the run keeps what beats its best."""
     copy(run.best, trial)
     for _ in range(p.shakes):
@@ -187,4 +190,4 @@ def _vns(judge: Judge, run: Run, p: Any, distance: Array, trial: Ints, longest: 
     for most in 1, longest:
         while not run.stop[0] and move_best_block(distance, trial, 1 + below(run.chance, most), True) < 0:
             pass
-    op.evaluate(judge, run, trial)
+    op.evaluate(evaluator, run, trial)

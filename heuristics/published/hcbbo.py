@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy
+from flowshop.heuristics.common.orders import copy
+from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
-from flowshop.instances.compiled.chance import below, uniform
-from flowshop.instances.compiled.jit import kernel, program, routine
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
-from flowshop.instances.shop import Array, Floats, Ints, Shop
+from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.instances.kernels.jit import kernel, program, routine
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
+from flowshop.instances.shop import Shop
 
 LARGEST_KEY, SIGMA = 4.0, 1e-4
 INVERSE, SWAP, SEGMENT_INSERT, POINT_INSERT = range(4)
@@ -45,12 +46,12 @@ class Work(NamedTuple):
     trial: Ints
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_hcbbo, "hcbbo", shop, task)
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_hcbbo, "hcbbo", shop, context)
 
 
 @program
-def _hcbbo(judge: Judge, run: Run, p: Any) -> None:
+def _hcbbo(evaluator: Evaluator, run: Run, p: Any) -> None:
     """Algorithm 3. Below the elites, their array has room for as many rivals."""
     jobs, size, count = len(run.best), p.population, min(p.elites, p.population)
     habitats, values, draws = np.empty((size, jobs)), np.empty(size, np.int64), np.empty(size, np.int64)
@@ -63,7 +64,7 @@ def _hcbbo(judge: Judge, run: Run, p: Any) -> None:
         immigration[rank], emigration[rank] = (rank + 1) / size, 1 - (rank + 1) / size
     op.fill_mutation_rates(mutation, immigration, emigration, p.mutation)
 
-    _start(judge, run, p, habitats, values, work)
+    _start(evaluator, run, p, habitats, values, work)
     op.sort_members(habitats, values)
     for i in range(count):
         _assign(elites, elite_values, i, habitats[i], values[i])
@@ -72,20 +73,20 @@ def _hcbbo(judge: Judge, run: Run, p: Any) -> None:
     while another_iteration(run):
         _migrate(habitats, immigration, emigration, run.chance)
         for i in range(size):
-            values[i] = _mutate(judge, run, p, habitats[i], mutation[i], work)
+            values[i] = _mutate(evaluator, run, p, habitats[i], mutation[i], work)
         op.sort_members(habitats, values)
         for i in range(count):  # Algorithm 7
             _assign(elites, elite_values, count + i, habitats[i], values[i])
         op.sort_members(elites, elite_values)
         for i in range(count):
-            elite_values[i] = _further_search(judge, run, p, elites[i], work)
+            elite_values[i] = _further_search(evaluator, run, p, elites[i], work)
         best, stalled = min(best, elite_values[0]), 0 if elite_values[0] < best else stalled + 1
         if stalled > p.restart_after:
             stalled = 0
             for i in range(count):
                 to_sequence(elites[i], work.order[0], work.ranked)
                 _disturb(work.order[0], p.perturbation, run.chance)
-                elite_values[i] = op.evaluate(judge, run, work.order[0])
+                elite_values[i] = op.evaluate(evaluator, run, work.order[0])
                 to_keys(work.order[0], work.ranked, elites[i])
         for i in range(count):  # Algorithm 8
             worse = op.find_worse(values, elite_values[i], size, draws, run.chance)
@@ -122,7 +123,7 @@ def to_keys(order: Ints, ranked: Floats, keys: Floats) -> None:
 
 
 @routine
-def _start(judge: Judge, run: Run, p: Any, habitats: Floats, values: Ints, work: Work) -> None:
+def _start(evaluator: Evaluator, run: Run, p: Any, habitats: Floats, values: Ints, work: Work) -> None:
     """Each habitat is the logistic map of the one before. Then NEH rebuilds random ones."""
     for i in range(len(values)):
         for t in range(habitats.shape[1]):
@@ -130,12 +131,14 @@ def _start(judge: Judge, run: Run, p: Any, habitats: Floats, values: Ints, work:
             habitats[i, t] = LARGEST_KEY * (
                 4 * before * (1 - before) if i and p.chaotic else uniform(run.chance)
             )
-        values[i] = _open(judge, run, habitats[i], work)
+        values[i] = _open(evaluator, run, habitats[i], work)
     for _ in range(len(values)):
         i = below(run.chance, len(values))
-        _open(judge, run, habitats[i], work)
+        _open(evaluator, run, habitats[i], work)
         copy(work.order[0], work.trial)
-        op.replace_if_better(work.order, work.value, 0, work.trial, op.complete(judge, run, work.trial, 1))
+        op.replace_if_better(
+            work.order, work.value, 0, work.trial, op.complete(evaluator, run, work.trial, 1)
+        )
         values[i] = _close(work, habitats[i])
 
 
@@ -149,28 +152,30 @@ def _migrate(habitats: Floats, immigration: Floats, emigration: Floats, chance: 
 
 
 @routine
-def _mutate(judge: Judge, run: Run, p: Any, keys: Floats, rate: float, work: Work) -> int:
+def _mutate(evaluator: Evaluator, run: Run, p: Any, keys: Floats, rate: float, work: Work) -> int:
     """Algorithm 6."""
     jobs = len(keys)
-    _open(judge, run, keys, work)
+    _open(evaluator, run, keys, work)
     if uniform(run.chance) < rate:
         for _ in range(jobs * (jobs - 1)):
             if run.stop[0]:
                 break
             copy(work.order[0], work.trial)
             _disturb(work.trial, p.mutation_search, run.chance)
-            op.replace_if_better(work.order, work.value, 0, work.trial, op.evaluate(judge, run, work.trial))
+            op.replace_if_better(
+                work.order, work.value, 0, work.trial, op.evaluate(evaluator, run, work.trial)
+            )
     elif not run.stop[0]:
-        op.try_insertion(judge, run, work.order, work.value, 0, below(run.chance, jobs), work.trial)
+        op.try_insertion(evaluator, run, work.order, work.value, 0, below(run.chance, jobs), work.trial)
     return _close(work, keys)
 
 
 @routine
-def _further_search(judge: Judge, run: Run, p: Any, keys: Floats, work: Work) -> int:
-    _open(judge, run, keys, work)
+def _further_search(evaluator: Evaluator, run: Run, p: Any, keys: Floats, work: Work) -> int:
+    _open(evaluator, run, keys, work)
     for _ in range(p.further_tries):
         if run.stop[0] or op.try_insertion(
-            judge, run, work.order, work.value, 0, below(run.chance, len(keys)), work.trial
+            evaluator, run, work.order, work.value, 0, below(run.chance, len(keys)), work.trial
         ):
             break
     return _close(work, keys)
@@ -189,9 +194,9 @@ def _disturb(order: Ints, kind: int, chance: Array) -> None:
 
 
 @routine
-def _open(judge: Judge, run: Run, keys: Floats, work: Work) -> int:
+def _open(evaluator: Evaluator, run: Run, keys: Floats, work: Work) -> int:
     to_sequence(keys, work.order[0], work.ranked)
-    work.value[0] = op.evaluate(judge, run, work.order[0])
+    work.value[0] = op.evaluate(evaluator, run, work.order[0])
     return int(work.value[0])
 
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy
+from flowshop.heuristics.common.orders import copy
+from flowshop.heuristics.common.random import below
 from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.evaluators import WORST, Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import WORST, Judge
-from flowshop.instances.compiled.chance import below
-from flowshop.instances.compiled.jit import program, routine
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels.jit import program, routine
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
+from flowshop.instances.shop import Shop
 
 INSERTION, EXCHANGE, SWAP = range(3)
 
@@ -30,12 +31,12 @@ class Parameters:
     local_search: str = parameter("insertion", choices=("insertion", "exchange", "swap"))
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_hls, "hls", shop, task)
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_hls, "hls", shop, context)
 
 
 @program
-def _hls(judge: Judge, run: Run, p: Any) -> None:
+def _hls(evaluator: Evaluator, run: Run, p: Any) -> None:
     """Algorithm 1. The run remembers the best sequence, which is all that PotentialInd and s_best do."""
     jobs = len(run.best)
     members, values = np.empty((p.population, jobs), np.int64), np.empty(p.population, np.int64)
@@ -43,26 +44,28 @@ def _hls(judge: Judge, run: Run, p: Any) -> None:
     draws = np.empty(p.population, np.int64)
     for i in range(p.population):
         op.shuffle(members[i], run.chance)
-        values[i] = op.evaluate(judge, run, members[i])
+        values[i] = op.evaluate(evaluator, run, members[i])
     if p.neh_start:
-        op.improve_by_neh(judge, run, members, values, trial)
+        op.improve_by_neh(evaluator, run, members, values, trial)
 
     while another_iteration(run):
-        _global_search(judge, run, p, members, values, trial, draws)
+        _global_search(evaluator, run, p, members, values, trial, draws)
         for i in range(p.population):
             op.shuffle(positions, run.chance)
             for position in positions[: 1 + p.further_tries]:  # the single search, then the further search
-                if run.stop[0] or _local_search(judge, run, p, members, values, i, position, trial, spare):
+                if run.stop[0] or _local_search(
+                    evaluator, run, p, members, values, i, position, trial, spare
+                ):
                     break
             else:
                 heavy_perturbation(members[i], run.chance)
-                values[i] = op.evaluate(judge, run, members[i])
+                values[i] = op.evaluate(evaluator, run, members[i])
             _update(members, values, members[i], values[i], p.update_tries, draws, run.chance)
 
 
 @routine
 def _global_search(
-    judge: Judge, run: Run, p: Any, members: Ints, values: Ints, trial: Ints, draws: Ints
+    evaluator: Evaluator, run: Run, p: Any, members: Ints, values: Ints, trial: Ints, draws: Ints
 ) -> None:
     """Algorithm 2."""
     op.sort_members(members, values)
@@ -75,7 +78,7 @@ def _global_search(
                     heavy_perturbation(trial, run.chance)
                 else:
                     op.point_insert(trial, run.chance)  # the light perturbation
-                found = op.evaluate(judge, run, trial)
+                found = op.evaluate(evaluator, run, trial)
                 _update(members, values, trial, found, p.population, draws, run.chance)
                 op.replace_if_better(members, values, i, trial, found)
                 steps += 1
@@ -105,7 +108,7 @@ def heavy_perturbation(order: Ints, chance: Array) -> None:
 
 @routine
 def _local_search(
-    judge: Judge,
+    evaluator: Evaluator,
     run: Run,
     p: Any,
     members: Ints,
@@ -117,13 +120,13 @@ def _local_search(
 ) -> bool:
     """Section 3.5, or one of the two rivals of section 4.6."""
     if p.local_search == INSERTION:
-        return op.try_insertion(judge, run, members, values, i, position, trial)
+        return op.try_insertion(evaluator, run, members, values, i, position, trial)
     least = WORST
     for other in range(len(trial) - (p.local_search == EXCHANGE)):
         partner = other + 1 if p.local_search == EXCHANGE else position
         copy(members[i], trial)
         trial[other], trial[partner] = trial[partner], trial[other]
-        found = WORST if run.stop[0] else op.evaluate(judge, run, trial)
+        found = WORST if run.stop[0] else op.evaluate(evaluator, run, trial)
         if found < least:
             least = found
             copy(trial, best)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowshop.heuristics.published import bees
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
 from flowshop.heuristics.published.operators import roulette
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
 
@@ -23,22 +23,22 @@ class Parameters:
     cycles: int = parameter(5, 0, 10**6)  # of the MVNS
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_idabc, "idabc", shop, task, bees.new_hive(shop.jobs, task.parameters.population))
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_idabc, "idabc", shop, context, bees.new_hive(shop.jobs, context.parameters.population))
 
 
 @kernel
-def _idabc(judge: Judge, run: Run, p: Any, hive: bees.Hive) -> None:
+def _idabc(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
     """The steps of section 3.1."""
-    bees.scatter(judge, run, hive)
+    bees.scatter(evaluator, run, hive)
     while another_iteration(run):
         for i in range(p.population):
             hive.idle[i] += 1
-        bees.genetic_phase(judge, run, p, hive)  # employed bees
+        bees.genetic_phase(evaluator, run, p, hive)  # employed bees
         bees.update_fitness(hive)
         for _ in range(p.population):  # onlookers
             if not run.stop[0]:
-                bees.neighbourhood_search(judge, run, p, hive, roulette(hive.fitness, run.chance))
+                bees.neighbourhood_search(evaluator, run, p, hive, roulette(hive.fitness, run.chance))
         for i in range(p.population):  # scouts
             if hive.idle[i] >= p.limit and not run.stop[0]:
-                bees.greedy_step(judge, run, hive, i)
+                bees.greedy_step(evaluator, run, hive, i)

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.common.orders import copy, move
+from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
 from flowshop.heuristics.published.neh import priority_order
-from flowshop.instances.compiled.chance import below, uniform
-from flowshop.instances.compiled.jit import kernel, routine
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
-from flowshop.instances.shop import Ints, Shop
+from flowshop.instances.arrays import Ints
+from flowshop.instances.kernels.jit import kernel, routine
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
+from flowshop.instances.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -25,29 +26,31 @@ class Parameters:
     local_search: bool = parameter(True)
 
 
-def solve(shop: Shop, task: Task) -> None:
+def solve(shop: Shop, context: EngineContext) -> None:
     trial, jobs = np.zeros((2, shop.jobs), np.int64)
     run_algorithm(
-        _ig, "ig", shop, task, priority_order(shop), trial, jobs, float(shop.least_processing.mean()) / 10
+        _ig, "ig", shop, context, priority_order(shop), trial, jobs, float(shop.least_processing.mean()) / 10
     )
 
 
 @kernel
-def _ig(judge: Judge, run: Run, p: Any, current: Ints, trial: Ints, jobs: Ints, tenth: float) -> None:
-    value = _local_search(judge, run, p, current, op.complete(judge, run, current, 1), jobs)
+def _ig(evaluator: Evaluator, run: Run, p: Any, current: Ints, trial: Ints, jobs: Ints, tenth: float) -> None:
+    value = _local_search(evaluator, run, p, current, op.complete(evaluator, run, current, 1), jobs)
     size, removed = len(current), min(p.removed, len(current))
     while another_iteration(run):
         copy(current, trial)
         for count in range(removed):  # destruction
             move(trial, below(run.chance, size - count), size - 1)
-        found = _local_search(judge, run, p, trial, op.complete(judge, run, trial, size - removed), jobs)
+        found = _local_search(
+            evaluator, run, p, trial, op.complete(evaluator, run, trial, size - removed), jobs
+        )
         if found <= value - p.temperature * tenth * math.log(1 - uniform(run.chance)):
             value = found
             copy(trial, current)
 
 
 @routine
-def _local_search(judge: Judge, run: Run, p: Any, order: Ints, value: int, jobs: Ints) -> int:
+def _local_search(evaluator: Evaluator, run: Run, p: Any, order: Ints, value: int, jobs: Ints) -> int:
     """Put each job, in random order, at its best place, until a whole pass gains nothing."""
     improved = p.local_search != 0
     while improved:
@@ -58,6 +61,6 @@ def _local_search(judge: Judge, run: Run, p: Any, order: Ints, value: int, jobs:
             while order[position] != job:
                 position += 1
             if not run.stop[0]:
-                value = op.reinsert(judge, run, order, position, False)
+                value = op.reinsert(evaluator, run, order, position, False)
         improved = value < before
     return value

@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, run_algorithm
-from flowshop.heuristics.published.judges import Judge
 from flowshop.heuristics.published.operators import complete
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.engine import Task
-from flowshop.instances.shop import Ints, Shop
-from flowshop.instances.terms import MAKESPAN, WEIGHTED_TARDINESS
+from flowshop.instances.arrays import Ints
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.objectives import MAKESPAN, WEIGHTED_TARDINESS
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.shop import Shop
 
 
-def solve(shop: Shop, task: Task) -> None:
-    if not task.worker:  # every thread would find the same
-        run_algorithm(_neh, "neh", shop, task, priority_order(shop))
+def solve(shop: Shop, context: EngineContext) -> None:
+    if not context.worker:  # every thread would find the same
+        run_algorithm(_neh, "neh", shop, context, priority_order(shop))
 
 
 def priority_order(shop: Shop) -> Ints:
@@ -29,5 +30,5 @@ def priority_order(shop: Shop) -> Ints:
 
 
 @kernel
-def _neh(judge: Judge, run: Run, _: Any, order: Ints) -> None:
-    complete(judge, run, order, 1)
+def _neh(evaluator: Evaluator, run: Run, _: Any, order: Ints) -> None:
+    complete(evaluator, run, order, 1)

@@ -2,17 +2,17 @@
 
 import math
 
-from flowshop.heuristics.orders import copy, move
+from flowshop.heuristics.common.orders import copy, move
+from flowshop.heuristics.common.random import below, uniform
+from flowshop.heuristics.published.evaluators import NOWHERE, Evaluator, best_place, value
 from flowshop.heuristics.published.harness import Run, remember
-from flowshop.heuristics.published.judges import NOWHERE, Judge, best_place, value
-from flowshop.instances.compiled.chance import below, uniform
-from flowshop.instances.compiled.jit import routine
-from flowshop.instances.shop import Array, Floats, Ints
+from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.instances.kernels.jit import routine
 
 
 @routine
-def evaluate(judge: Judge, run: Run, order: Ints) -> int:
-    return remember(run, order, value(judge, order))
+def evaluate(evaluator: Evaluator, run: Run, order: Ints) -> int:
+    return remember(run, order, value(evaluator, order))
 
 
 @routine
@@ -77,32 +77,34 @@ def stretch_insert(order: Ints, chance: Array) -> None:
 
 
 @routine
-def complete(judge: Judge, run: Run, order: Ints, size: int) -> int:
+def complete(evaluator: Evaluator, run: Run, order: Ints, size: int) -> int:
     """Insert the jobs from order[size] on, each at its best place, as NEH does. Returns the value."""
     for placed in range(size, len(order)):
         if run.stop[0]:
             break
-        move(order, placed, best_place(judge, order[:placed], order[placed], NOWHERE)[0])
-    return evaluate(judge, run, order)
+        move(order, placed, best_place(evaluator, order[:placed], order[placed], NOWHERE)[0])
+    return evaluate(evaluator, run, order)
 
 
 @routine
-def reinsert(judge: Judge, run: Run, order: Ints, position: int, must_move: bool) -> int:
+def reinsert(evaluator: Evaluator, run: Run, order: Ints, position: int, must_move: bool) -> int:
     """Move one job to its best place, or to its best other place. Returns the value."""
     last = len(order) - 1
     move(order, position, last)
-    place, found = best_place(judge, order[:last], order[last], position if must_move and last else NOWHERE)
+    place, found = best_place(
+        evaluator, order[:last], order[last], position if must_move and last else NOWHERE
+    )
     move(order, last, place)
     return remember(run, order, found)
 
 
 @routine
 def try_insertion(
-    judge: Judge, run: Run, members: Ints, values: Ints, member: int, position: int, trial: Ints
+    evaluator: Evaluator, run: Run, members: Ints, values: Ints, member: int, position: int, trial: Ints
 ) -> bool:
     """The insertion-based local search of Wang et al.: keep the job's best other place if that is better."""
     copy(members[member], trial)
-    return replace_if_better(members, values, member, trial, reinsert(judge, run, trial, position, True))
+    return replace_if_better(members, values, member, trial, reinsert(evaluator, run, trial, position, True))
 
 
 @routine
@@ -115,12 +117,12 @@ def replace_if_better(members: Ints, values: Ints, member: int, order: Ints, fou
 
 
 @routine
-def improve_by_neh(judge: Judge, run: Run, members: Ints, values: Ints, trial: Ints) -> None:
+def improve_by_neh(evaluator: Evaluator, run: Run, members: Ints, values: Ints, trial: Ints) -> None:
     """As often as there are members, rebuild a random one by NEH in its own order, and keep the better."""
     for _ in range(len(values)):
         member = below(run.chance, len(values))
         copy(members[member], trial)
-        replace_if_better(members, values, member, trial, complete(judge, run, trial, 1))
+        replace_if_better(members, values, member, trial, complete(evaluator, run, trial, 1))
 
 
 @routine

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from flowshop.heuristics.published import bees
+from flowshop.heuristics.published.evaluators import Evaluator
 from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
-from flowshop.heuristics.published.judges import Judge
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.engine import Task
-from flowshop.instances.parameters import parameter
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
 
@@ -17,12 +17,12 @@ class Parameters:
     cycles: int = parameter(5, 0, 10**6)
 
 
-def solve(shop: Shop, task: Task) -> None:
-    run_algorithm(_vns, "vns", shop, task, bees.new_hive(shop.jobs, 1))
+def solve(shop: Shop, context: EngineContext) -> None:
+    run_algorithm(_vns, "vns", shop, context, bees.new_hive(shop.jobs, 1))
 
 
 @kernel
-def _vns(judge: Judge, run: Run, p: Any, hive: bees.Hive) -> None:
-    bees.scatter(judge, run, hive)
+def _vns(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
+    bees.scatter(evaluator, run, hive)
     while another_iteration(run):
-        bees.neighbourhood_search(judge, run, p, hive, 0)
+        bees.neighbourhood_search(evaluator, run, p, hive, 0)

@@ -4,13 +4,16 @@ import os
 from functools import partial
 from pathlib import Path
 
-from flowshop.instances import limits, taillard
+from flowshop.instances import limits
+from flowshop.instances.errors import InputError, shown
+from flowshop.instances.flows import BUFFERED
 from flowshop.instances.formats import files, json_format, layouts
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets import loading, reading, saving
 from flowshop.instances.formats.sheets.writing import sheets_of
+from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance, with_notices
-from flowshop.instances.terms import BUFFERED, MAKESPAN, InputError, shown
+from flowshop.instances.objectives import MAKESPAN
 
 SUFFIXES = ".json", ".xlsx", ".csv"
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -66,7 +69,11 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     if any(sum(map(len, rows)) > limits.CELLS // (3 if suffix == ".xlsx" else 1) for rows in sheets.values()):
         raise InputError(f"{path}: the shop has too many setups for this format: write it as .json")
     if suffix == ".csv":
-        plain = (instance.objective, instance.flow, instance.permutation) == (MAKESPAN, BUFFERED, True)
+        plain = (instance.objective, instance.flow, instance.permutation) == (
+            MAKESPAN.name,
+            BUFFERED.name,
+            True,
+        )
         if len(sheets) > 3 or any(instance.transfer) or not plain:
             raise InputError(
                 f"{path}: one table cannot hold all of this shop: name a folder or an .xlsx file"

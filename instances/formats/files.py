@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from flowshop.instances import limits
-from flowshop.instances.terms import InputError
+from flowshop.instances.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

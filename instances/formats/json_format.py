@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from flowshop.instances import limits
+from flowshop.instances.errors import InputError, choose, shown
 from flowshop.instances.instance import KEYS, Instance
-from flowshop.instances.terms import InputError, choose, shown
 
 FORMAT = 1
 _WORDS = "name", "jobs", "stages", "objective", "flow", "permutation"

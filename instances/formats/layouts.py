@@ -7,11 +7,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from flowshop.instances import limits, taillard
+from flowshop.instances import limits
+from flowshop.instances.arrays import Floats
+from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.lines import Lines
+from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance
-from flowshop.instances.shop import Floats
-from flowshop.instances.terms import WEIGHTED_TARDINESS, InputError, shown
+from flowshop.instances.objectives import WEIGHTED_TARDINESS
 
 Members: TypeAlias = dict[str, Callable[[], Instance]]  # a file's shops by name, each read on demand
 
@@ -44,7 +46,7 @@ def _ruiz(lines: Lines, name: str) -> Instance:
             lines.take("the due dates")
             release, due, _, weight = lines.rows(jobs, 4, "the due dates", unset=(0, 2, 3)).T
             extra |= {"release": release.clip(0), "due": due, "weight": np.abs(weight)}  # −1 is "none"
-            extra["objective"] = WEIGHTED_TARDINESS
+            extra["objective"] = WEIGHTED_TARDINESS.name
         else:
             raise lines.error(
                 f"expected SSD, Reldue or the end after {jobs} jobs, found {shown(lines.peek())}"

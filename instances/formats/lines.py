@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from flowshop.instances import fields, limits
-from flowshop.instances.shop import Array, Floats
-from flowshop.instances.terms import InputError, shown
+from flowshop.instances.arrays import Array, Floats
+from flowshop.instances.errors import InputError, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 

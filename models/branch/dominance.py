@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.jit import inline
-from flowshop.instances.compiled.lanes import WIDTH, at, bits, maximum, present, put, rolled, row_of, spread
-from flowshop.instances.compiled.line import Line
-from flowshop.instances.shop import Array, Ints
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
+from flowshop.instances.kernels.costs import has_job_costs
+from flowshop.instances.kernels.jit import inline
+from flowshop.instances.kernels.lanes import WIDTH, at, bits, maximum, present, put, rolled, row_of, spread
+from flowshop.instances.kernels.permutation import PermutationData
 
 BLOCKS = 32  # a group that outgrows so many vectors starts afresh, which only costs some dominance
 
@@ -27,10 +28,10 @@ class Rivals(NamedTuple):
     least: Ints  # [job]: the least bound in the group
 
 
-def new_rivals(line: Line) -> Rivals:
-    jobs, stages = line.processing[:-1].shape
+def new_rivals(data: PermutationData) -> Rivals:
+    jobs, stages = data.processing[:-1].shape
     return Rivals(
-        lanes.zeros((jobs, BLOCKS, stages, WIDTH), line.processing.dtype),
+        lanes.zeros((jobs, BLOCKS, stages, WIDTH), data.processing.dtype),
         lanes.zeros((jobs, BLOCKS, WIDTH), np.int64),
         np.zeros((jobs, BLOCKS * WIDTH), np.int64),
         np.zeros((jobs, BLOCKS), np.int64),
@@ -41,7 +42,14 @@ def new_rivals(line: Line) -> Rivals:
 
 @inline
 def enter(
-    line: Line, rivals: Rivals, job: int, front: Array, cost: int, price: int, parent: int, bound: int
+    data: PermutationData,
+    rivals: Rivals,
+    job: int,
+    front: Array,
+    cost: int,
+    price: int,
+    parent: int,
+    bound: int,
 ) -> None:
     """Add a partial sequence unless it is dominated, and strike those that it dominates.
 
@@ -57,12 +65,12 @@ def enter(
             latest = maximum(theirs, at(front, k))
             later, sooner = maximum(later, latest - at(front, k)), maximum(sooner, latest - theirs)
         winners, losers = bits(later == 0), bits(sooner == 0)
-        if present(line.weight) and present(line.date):  # one tick can cost a whole penalty
+        if has_job_costs(data.costs) and present(data.date):  # one tick can cost a whole penalty
             winners, losers = (
                 winners & bits(at(costs, block) <= cost),
                 losers & bits(cost <= at(costs, block)),
             )
-        elif present(line.weight):
+        elif has_job_costs(data.costs):
             winners = bits(at(costs, block) + spread(later, costs) * price <= cost)
             losers = bits(spread(sooner, costs) * price + cost <= at(costs, block))
         if winners & at(alive, block):

@@ -7,34 +7,35 @@ far back, but it does not see how well a node has begun.
 
 import numpy as np
 
-from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.blocks import Blocks, extend_by_block
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.lanes import WIDTH, at, minimum, put, rolled, row_of
-from flowshop.instances.compiled.line import FRONT, Line, cost_of
-from flowshop.instances.engine import Task
-from flowshop.instances.shop import Array, Ints
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
+from flowshop.instances.kernels.blocks import Blocks, extend_by_block
+from flowshop.instances.kernels.costs import cost_of
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.kernels.lanes import WIDTH, at, minimum, put, rolled, row_of
+from flowshop.instances.kernels.permutation import FRONT, PermutationData
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.branch.tails import in_steps, rows_of_sets, store_lanes
 
 
-def least_endings(line: Line, blocks: Blocks, task: Task) -> Ints | None:
+def least_endings(data: PermutationData, blocks: Blocks, context: EngineContext) -> Ints | None:
     """[set], in O(2^jobs × jobs × stages), or None if the time runs out."""
-    (jobs, stages), dtype = line.processing[:-1].shape, line.processing.dtype
+    (jobs, stages), dtype = data.processing[:-1].shape, data.processing.dtype
     first_row, endings = rows_of_sets(jobs), np.zeros(1 << jobs, np.int64)
     heads, (least, trial) = np.empty((first_row[-1], stages), dtype), lanes.zeros((2, stages, WIDTH), dtype)
     filled = in_steps(
-        line, task, lambda *sets: _fill_heads(line, blocks, first_row, heads, least, trial, *sets)
+        data, context, lambda *sets: _fill_heads(data, blocks, first_row, heads, least, trial, *sets)
     )
     return (
         endings
-        if filled and in_steps(line, task, lambda *sets: _add_up(line, first_row, heads, endings, *sets))
+        if filled and in_steps(data, context, lambda *sets: _add_up(data, first_row, heads, endings, *sets))
         else None
     )
 
 
 @kernel
 def _fill_heads(
-    line: Line,
+    data: PermutationData,
     blocks: Blocks,
     first_row: Array,
     heads: Array,
@@ -44,13 +45,13 @@ def _fill_heads(
     stop: int,
 ) -> None:
     """heads[first_row[set] + the last job's rank in the set]: no order frees a machine sooner."""
-    jobs = len(line.release) - 1
+    jobs = len(data.release) - 1
     for before in range(first, stop):
         row = at(first_row, before)
-        extend_by_block(line, blocks, 0, FRONT, jobs, row_of(line.edges, FRONT), least)
+        extend_by_block(data, blocks, 0, FRONT, jobs, row_of(data.edges, FRONT), least)
         for previous in range(jobs):
             if before >> previous & 1:
-                extend_by_block(line, blocks, 0, FRONT, previous, row_of(heads, row), trial)
+                extend_by_block(data, blocks, 0, FRONT, previous, row_of(heads, row), trial)
                 for k in range(len(least)):
                     rolled()
                     put(
@@ -63,8 +64,10 @@ def _fill_heads(
 
 
 @kernel
-def _add_up(line: Line, first_row: Array, heads: Array, endings: Ints, first: int, stop: int) -> None:
-    jobs, final = len(line.release) - 1, heads.shape[1] - 1
+def _add_up(
+    data: PermutationData, first_row: Array, heads: Array, endings: Ints, first: int, stop: int
+) -> None:
+    jobs, final = len(data.release) - 1, heads.shape[1] - 1
     for ending in range(max(1, first), stop):
         least, rank, before = 2**62, 0, ending ^ len(endings) - 1
         for job in range(jobs):
@@ -72,5 +75,5 @@ def _add_up(line: Line, first_row: Array, heads: Array, endings: Ints, first: in
                 rank += 1
             else:
                 end = at(row_of(heads, at(first_row, before | 1 << job) + rank), final)
-                least = min(least, cost_of(line, job, end) + at(endings, ending ^ 1 << job))
+                least = min(least, cost_of(data.costs, job, end) + at(endings, ending ^ 1 << job))
         put(endings, ending, least)

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.compiled.jit import inline, kernel
-from flowshop.instances.compiled.lanes import present, row_of
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import FRONT, Line, append, cost_of, delay_of
-from flowshop.instances.engine import Task
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels.costs import cost_of, has_job_costs
+from flowshop.instances.kernels.jit import inline, kernel
+from flowshop.instances.kernels.lanes import row_of
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.permutation import FRONT, PermutationData, append, delay_of
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
-from flowshop.models.setups import least_setups
+from flowshop.models.bounds.setups import least_setups
 
 EFFORT = 100_000
 DEPTH, VISITED, FOUND = 0, 1, 2
@@ -31,28 +33,28 @@ class Path(NamedTuple):
 
 
 class PrefixTree:
-    def __init__(self, shop: Shop, task: Task) -> None:
-        self.shop, self.task, self.line = shop, task, line_of(shop)
+    def __init__(self, shop: Shop, context: EngineContext) -> None:
+        self.shop, self.context, self.data = shop, context, permutation_data(shop)
 
     def exhaust(self, target: int) -> int | None:
-        shop, line, board = self.shop, self.line, self.task.board
+        shop, data, shared = self.shop, self.data, self.context.shared
         order, heads = (
             np.append(shop.jobs, np.arange(shop.jobs)),
-            np.tile(line.edges[FRONT], (shop.jobs + 1, 1)),
+            np.tile(data.edges[FRONT], (shop.jobs + 1, 1)),
         )
         load = shop.processing[:, -1] + least_setups(shop)[:, -1]
         path = Path(order, np.zeros_like(order), heads, load, np.array([1, 0, 0]))
         while path.state[DEPTH]:
-            if self.task.over():
+            if self.context.over():
                 return None  # the root is still open, and only the finished targets count
-            _dive(line, path, min(target, board.best.value) - line.offset)
+            _dive(data, path, min(target, shared.best.value) - data.offset)
             if path.state[FOUND]:
-                board.offer(evaluate(shop, Plan.of_sequence(shop, order[1:])), "branch")
+                shared.offer(evaluate(shop, Plan.of_sequence(shop, order[1:])), "branch")
         return int(path.state[VISITED])
 
 
 @kernel
-def _dive(line: Line, path: Path, limit: int) -> None:
+def _dive(data: PermutationData, path: Path, limit: int) -> None:
     """Visit some nodes, or stop early at a sequence below the limit or at the end of the tree."""
     order, tried, depth, jobs = path.order, path.tried, path.state[DEPTH], len(path.load)
     path.state[FOUND] = 0
@@ -68,7 +70,7 @@ def _dive(line: Line, path: Path, limit: int) -> None:
             continue
         order[depth], order[position] = order[position], order[depth]
         path.state[VISITED] += 1
-        if _bound(line, path, depth) < limit:
+        if _bound(data, path, depth) < limit:
             if depth == jobs:
                 path.state[FOUND] = 1
                 break
@@ -77,15 +79,15 @@ def _dive(line: Line, path: Path, limit: int) -> None:
 
 
 @inline
-def _bound(line: Line, path: Path, depth: int) -> int:
-    order, heads, final = path.order, row_of(path.heads, depth), line.processing.shape[1] - 1
-    end = append(line, row_of(path.heads, depth - 1), heads, order[depth - 1], order[depth])
-    delay = delay_of(line, heads, 0)
-    total = 0 if present(line.weight) else end + delay
+def _bound(data: PermutationData, path: Path, depth: int) -> int:
+    order, heads, final = path.order, row_of(path.heads, depth), data.processing.shape[1] - 1
+    end = append(data, row_of(path.heads, depth - 1), heads, order[depth - 1], order[depth])
+    delay = delay_of(data, heads, 0)
+    total = 0 if has_job_costs(data.costs) else end + delay
     for t in range(1, len(order)):
-        if not present(line.weight):
+        if not has_job_costs(data.costs):
             total += path.load[order[t]] * (t > depth)
         else:
             own = path.heads[t, final] if t <= depth else end + path.load[order[t]]
-            total += cost_of(line, order[t], own + delay)
+            total += cost_of(data.costs, order[t], own + delay)
     return int(total)

@@ -9,26 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.blocks import Blocks, blocks_of
-from flowshop.instances.compiled.jit import inline, kernel, routine
-from flowshop.instances.compiled.lanes import (
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
+from flowshop.instances.kernels.blocks import Blocks, blocks_of
+from flowshop.instances.kernels.costs import cost_of, has_job_costs
+from flowshop.instances.kernels.jit import inline, kernel, routine
+from flowshop.instances.kernels.lanes import (
     WIDTH,
+    Table,
     at,
     bits,
     lowest_bit,
     maximum,
-    present,
     put,
     rolled,
     row_of,
     spread,
 )
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import Line, Table, append, cost_of
-from flowshop.instances.engine import Task
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.permutation import PermutationData, append
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate, time_plan
 from flowshop.models.branch.dominance import BLOCKS, Rivals, enter, new_rivals
 from flowshop.models.branch.endings import least_endings
@@ -69,26 +71,28 @@ class _Frame:
 
 
 class SubsetTree:
-    def __init__(self, shop: Shop, task: Task) -> None:
-        self.shop, self.task, self.line = shop, task, line_of(shop)
-        self.blocks = blocks_of(self.line)
+    def __init__(self, shop: Shop, context: EngineContext) -> None:
+        self.shop, self.context, self.data = shop, context, permutation_data(shop)
+        self.blocks = blocks_of(self.data)
         ends = np.zeros(shop.jobs, np.int64)
-        for slot in time_plan(shop, task.board.best.plan):
+        for slot in time_plan(shop, context.shared.best.plan):
             ends[slot.job] = max(ends[slot.job], slot.end)
-        self.endings = None if self.line.weight is None else least_endings(self.line, self.blocks, task)
-        self.tails = least_tails(self.line, self.blocks, ends > shop.cost_dates, task)
-        self.node_bytes = self.line.processing[0].nbytes + 32
+        self.endings = (
+            None if self.data.costs.rate is None else least_endings(self.data, self.blocks, context)
+        )
+        self.tails = least_tails(self.data, self.blocks, ends > shop.costs.date, context)
+        self.node_bytes = self.data.processing[0].nbytes + 32
 
     def exhaust(self, target: int) -> int | None:
         if self.tails is None:
             return None
-        line, board, stages = self.line, self.task.board, self.line.processing.shape[1]
+        data, shared, stages = self.data, self.context.shared, self.data.processing.shape[1]
         wide = self.tails.entries.dtype
         scratch = Scratch(
-            new_rivals(line),
+            new_rivals(data),
             lanes.zeros((stages, WIDTH), wide),
             lanes.zeros((1, WIDTH), wide),
-            line.edges[0].copy(),
+            data.edges[0].copy(),
             self.tails.never,
             self.endings,
         )
@@ -102,13 +106,13 @@ class SubsetTree:
                 continue
             new = self._level((MEMORY - sum(frame.size for frame in stack)) // 2 // self.node_bytes, top)
             while top.done < len(top.order) and new.counts[NODES] < len(new.costs) // 2:
-                target = min(target, board.best.value)
-                if self.task.over():
-                    board.prove(min(target, self._least_open([*stack, self._frame(new)])), "branch")
+                target = min(target, shared.best.value)
+                if self.context.over():
+                    shared.prove(min(target, self._least_open([*stack, self._frame(new)])), "branch")
                     return None
-                limit = target - line.offset
+                limit = target - data.offset
                 top.done = _expand(
-                    line, self.blocks, self.tails, scratch, top.level, top.order, top.done, new, limit
+                    data, self.blocks, self.tails, scratch, top.level, top.order, top.done, new, limit
                 )
             if top.done == len(top.order):  # only the way back to the root is still needed
                 top.level = top.level._replace(
@@ -132,7 +136,7 @@ class SubsetTree:
         return self._empty(2 * min(room, jobs * int(level.counts[NODES]) + 1))
 
     def _empty(self, room: int) -> Level:
-        fronts = np.empty((room, self.line.processing.shape[1]), self.line.processing.dtype)
+        fronts = np.empty((room, self.data.processing.shape[1]), self.data.processing.dtype)
         costs, least = (np.empty(room, np.int64) for _ in range(2))
         parents, open_jobs, last = (np.empty(room, np.int32) for _ in range(3))
         return Level(
@@ -152,24 +156,26 @@ class SubsetTree:
 
     def _least_open(self, stack: list[_Frame]) -> int:
         least = min(int(frame.level.least[frame.order[frame.done :]].min(initial=2**62)) for frame in stack)
-        return least + self.line.offset
+        return least + self.data.offset
 
     def _offer_best(self, stack: list[_Frame]) -> None:
         leaves = stack[-1].level
         if count := leaves.counts[NODES]:
-            values = leaves.fronts[:count, -1] if self.line.weight is None else leaves.costs[:count]
+            values = leaves.fronts[:count, -1] if self.data.costs.rate is None else leaves.costs[:count]
             node, sequence = int(values.argmin()), []
             for frame in stack[:0:-1]:
                 level = frame.level
                 run = np.searchsorted(level.first_node[: level.counts[RUNS]], node, "right") - 1
                 sequence.append(int(level.last[run]))
                 node = int(level.parents[node])
-            self.task.board.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence[::-1])), "branch")
+            self.context.shared.offer(
+                evaluate(self.shop, Plan.of_sequence(self.shop, sequence[::-1])), "branch"
+            )
 
 
 @kernel
 def _expand(
-    line: Line,
+    data: PermutationData,
     blocks: Blocks,
     tails: Tails,
     scratch: Scratch,
@@ -180,7 +186,7 @@ def _expand(
     limit: int,
 ) -> int:
     """Give the runs from order[done] on their children below the limit, for a while. Returns how far."""
-    rivals, stages, until = scratch.rivals, line.processing.shape[1], at(new.counts, VISITED) + 30_000
+    rivals, stages, until = scratch.rivals, data.processing.shape[1], at(new.counts, VISITED) + 30_000
     room = len(new.costs) // 2
     while done < len(order) and at(new.counts, VISITED) < until and at(new.counts, NODES) < room:
         open_jobs = at(level.open_jobs, at(order, done))
@@ -190,8 +196,8 @@ def _expand(
                 for k in range(stages):
                     rolled()
                     put(row_of(scratch.tails, k), job, at(row_of(tails.entries, row), k))
-                row, price = row + 1, price + at(line.weight, job)
-        weight = weight_of(line, tails, open_jobs)
+                row, price = row + 1, price + at(data.costs.rate, job)
+        weight = weight_of(data, tails, open_jobs)
         while (
             done < len(order)
             and at(level.open_jobs, at(order, done)) == open_jobs
@@ -199,7 +205,7 @@ def _expand(
         ):
             run = at(order, done)
             for node in range(at(level.first_node, run), at(level.first_node, run + 1)):
-                _branch(line, blocks, scratch, level, run, node, weight, price, new, limit)
+                _branch(data, blocks, scratch, level, run, node, weight, price, new, limit)
             put(
                 new.counts,
                 VISITED,
@@ -214,7 +220,7 @@ def _expand(
 
 @inline
 def _branch(
-    line: Line,
+    data: PermutationData,
     blocks: Blocks,
     scratch: Scratch,
     level: Level,
@@ -238,14 +244,16 @@ def _branch(
     while children:
         job = lowest_bit(children)
         children &= children - 1
-        end = append(line, front, scratch.front, last, job)
-        total = cost + cost_of(line, job, end)
+        end = append(data, front, scratch.front, last, job)
+        total = cost + cost_of(data.costs, job, end)
         bound = max(
             cost + at(row_of(scratch.bounds, 0), job),
-            total + at(scratch.endings, open_jobs ^ 1 << job) if present(line.weight) else end,
+            total + at(scratch.endings, open_jobs ^ 1 << job) if has_job_costs(data.costs) else end,
         )
         if bound < limit:
-            enter(line, scratch.rivals, job, scratch.front, total, price - at(line.weight, job), node, bound)
+            enter(
+                data, scratch.rivals, job, scratch.front, total, price - at(data.costs.rate, job), node, bound
+            )
             if at(scratch.rivals.size, job) == BLOCKS * WIDTH:
                 _flush(scratch.rivals, job, open_jobs, new)
 

@@ -11,23 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.blocks import Blocks, extend_by_block
-from flowshop.instances.compiled.jit import inline, kernel
-from flowshop.instances.compiled.lanes import (
-    WIDTH,
-    at,
-    maximum,
-    minimum,
-    present,
-    put,
-    rolled,
-    row_of,
-    spread,
-)
-from flowshop.instances.compiled.line import BACK, Line
-from flowshop.instances.engine import Task
-from flowshop.instances.shop import Array, Ints
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
+from flowshop.instances.kernels.blocks import Blocks, extend_by_block
+from flowshop.instances.kernels.costs import has_job_costs
+from flowshop.instances.kernels.jit import inline, kernel
+from flowshop.instances.kernels.lanes import WIDTH, at, maximum, minimum, put, rolled, row_of, spread
+from flowshop.instances.kernels.permutation import BACK, PermutationData
+from flowshop.instances.runtime.context import EngineContext
 
 
 class Tails(NamedTuple):
@@ -38,21 +29,25 @@ class Tails(NamedTuple):
     never: int
 
 
-def least_tails(line: Line, blocks: Blocks, counted: Array, task: Task) -> Tails | None:
+def least_tails(
+    data: PermutationData, blocks: Blocks, counted: Array, context: EngineContext
+) -> Tails | None:
     """Fill the table in O(2^jobs × jobs × stages), or return None if the time runs out."""
-    (jobs, stages), dtype = line.processing[:-1].shape, line.processing.dtype
+    (jobs, stages), dtype = data.processing[:-1].shape, data.processing.dtype
     weights, own = np.zeros(jobs, np.int64), np.zeros((jobs, stages), np.int64)
-    if line.weight is not None:
-        weights = line.weight[:-1] * counted
-        remaining = line.processing[:-1, ::-1].cumsum(axis=1, dtype=np.int64)[:, ::-1]
-        own = weights[:, None] * (remaining - line.due[:-1, None])
-        dtype = np.dtype(np.int32 if 2 * line.longest * (1 + int(weights.sum())) < 2**31 else np.int64)
+    if data.costs.rate is not None:
+        weights = data.costs.rate[:-1] * counted
+        remaining = data.processing[:-1, ::-1].cumsum(axis=1, dtype=np.int64)[:, ::-1]
+        own = weights[:, None] * (remaining - data.costs.date[:-1, None])
+        dtype = np.dtype(np.int32 if 2 * data.longest * (1 + int(weights.sum())) < 2**31 else np.int64)
     first_row = rows_of_sets(jobs)
     entries, own_lanes = np.empty((first_row[-1], stages), dtype), lanes.by_lane(own.astype(dtype))[0]
     tails = Tails(entries, first_row, weights, own_lanes, int(np.iinfo(dtype).max))
-    least, trial = lanes.zeros((stages, WIDTH), dtype), lanes.zeros((stages, WIDTH), line.processing.dtype)
+    least, trial = lanes.zeros((stages, WIDTH), dtype), lanes.zeros((stages, WIDTH), data.processing.dtype)
     return (
-        tails if in_steps(line, task, lambda *sets: _fill(line, blocks, tails, least, trial, *sets)) else None
+        tails
+        if in_steps(data, context, lambda *sets: _fill(data, blocks, tails, least, trial, *sets))
+        else None
     )
 
 
@@ -61,11 +56,11 @@ def rows_of_sets(jobs: int) -> Array:
     return np.append(0, np.bitwise_count(np.arange(1 << jobs, dtype=np.uint32)).cumsum()).astype(np.int32)
 
 
-def in_steps(line: Line, task: Task, work: Callable[[int, int], None]) -> bool:
+def in_steps(data: PermutationData, context: EngineContext, work: Callable[[int, int], None]) -> bool:
     """Call `work(first, stop)` for all the sets of jobs in turn. Returns whether the time sufficed."""
-    sets, step = 1 << len(line.release) - 1, 1 + 100_000 // line.processing.shape[1]
+    sets, step = 1 << len(data.release) - 1, 1 + 100_000 // data.processing.shape[1]
     for first in range(0, sets, step):
-        if task.over():
+        if context.over():
             return False
         work(first, min(first + step, sets))
     return True
@@ -86,9 +81,9 @@ def store_lanes(first_row: Array, table: Array, others: int, jobs: int, values: 
 
 
 @inline
-def weight_of(line: Line, tails: Tails, jobs: int) -> int:
+def weight_of(data: PermutationData, tails: Tails, jobs: int) -> int:
     """What one more tick before a set of jobs costs."""
-    if not present(line.weight):
+    if not has_job_costs(data.costs):
         return 1
     total = 0
     for job in range(len(tails.weights)):
@@ -98,21 +93,21 @@ def weight_of(line: Line, tails: Tails, jobs: int) -> int:
 
 @kernel
 def _fill(
-    line: Line, blocks: Blocks, tails: Tails, least: Array, trial: Array, first: int, stop: int
+    data: PermutationData, blocks: Blocks, tails: Tails, least: Array, trial: Array, first: int, stop: int
 ) -> None:
     """Put every job, one in each lane, before each of the sets from `first` to `stop`."""
-    jobs, stages = len(tails.weights), line.processing.shape[1]
+    jobs, stages = len(tails.weights), data.processing.shape[1]
     for rest in range(first, stop):
-        weight, row = weight_of(line, tails, rest), at(tails.first_row, rest)
+        weight, row = weight_of(data, tails, rest), at(tails.first_row, rest)
         for k in range(stages):
             put(least, k, tails.never if rest else 0)
-        if not rest and not present(line.weight):
-            extend_by_block(line, blocks, 0, BACK, jobs, row_of(line.edges, BACK), trial)
+        if not rest and not has_job_costs(data.costs):
+            extend_by_block(data, blocks, 0, BACK, jobs, row_of(data.edges, BACK), trial)
             for k in range(stages):
                 put(least, k, at(trial, k))
         for following in range(jobs):
             if rest >> following & 1:
-                _lower(line, blocks, following, row_of(tails.entries, row), weight, least, trial)
+                _lower(data, blocks, following, row_of(tails.entries, row), weight, least, trial)
                 row += 1
         for k in range(stages):
             put(least, k, at(least, k) + at(tails.own, k))
@@ -121,11 +116,17 @@ def _fill(
 
 @inline
 def _lower(
-    line: Line, blocks: Blocks, following: int, below: Array, weight: int, least: Array, trial: Array
+    data: PermutationData,
+    blocks: Blocks,
+    following: int,
+    below: Array,
+    weight: int,
+    least: Array,
+    trial: Array,
 ) -> None:
-    stages = line.processing.shape[1]
-    if not present(line.weight):
-        extend_by_block(line, blocks, 0, BACK, following, below, trial)
+    stages = data.processing.shape[1]
+    if not has_job_costs(data.costs):
+        extend_by_block(data, blocks, 0, BACK, following, below, trial)
         for k in range(stages):
             rolled()
             put(least, k, minimum(at(least, k), at(trial, k)))

@@ -8,25 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.compiled import lanes
-from flowshop.instances.compiled.blocks import Blocks, blocks_of, extend_by_block
-from flowshop.instances.compiled.jit import inline, kernel
-from flowshop.instances.compiled.lanes import (
-    WIDTH,
-    at,
-    bits,
-    lowest_bit,
-    maximum,
-    put,
-    rolled,
-    row_of,
-    spread,
-)
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import BACK, FRONT, Line, arc, extend, join
-from flowshop.instances.engine import Task
+from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
+from flowshop.instances.kernels.blocks import Blocks, blocks_of, extend_by_block
+from flowshop.instances.kernels.jit import inline, kernel
+from flowshop.instances.kernels.lanes import WIDTH, at, bits, lowest_bit, maximum, put, rolled, row_of, spread
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData, arc, extend, join
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan
-from flowshop.instances.shop import Array, Ints, Shop
+from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
 
 DEPTH, VISITED, FOUND = 0, 1, 2
@@ -50,39 +41,39 @@ class Stack(NamedTuple):
 
 
 class TwoEndedTree:
-    def __init__(self, shop: Shop, task: Task) -> None:
-        self.shop, self.task, self.line = shop, task, line_of(shop)
-        self.blocks = blocks_of(self.line)
+    def __init__(self, shop: Shop, context: EngineContext) -> None:
+        self.shop, self.context, self.data = shop, context, permutation_data(shop)
+        self.blocks = blocks_of(self.data)
 
     def exhaust(self, target: int) -> int | None:
-        line, board, stack, jobs = self.line, self.task.board, self._root(), self.shop.jobs
-        effort = 1 + 500_000 // (len(self.blocks.processing) * line.processing.shape[1])
-        _open(line, self.blocks, stack, 0, min(target - line.offset, line.longest + 1))
+        data, shared, stack, jobs = self.data, self.context.shared, self._root(), self.shop.jobs
+        effort = 1 + 500_000 // (len(self.blocks.processing) * data.processing.shape[1])
+        _open(data, self.blocks, stack, 0, min(target - data.offset, data.longest + 1))
         while stack.state[DEPTH] >= 0:
-            target = min(target, board.best.value)
-            if self.task.over():
+            target = min(target, shared.best.value)
+            if self.context.over():
                 path = range(stack.state[DEPTH] + 1)
                 bounds = [
                     int(stack.children[d, stack.untried[d] - 1]) >> 10 for d in path if stack.untried[d]
                 ]
-                board.prove(min([target, *(bound + line.offset for bound in bounds)]), "branch")
+                shared.prove(min([target, *(bound + data.offset for bound in bounds)]), "branch")
                 return None
-            _dive(line, self.blocks, stack, min(target - line.offset, line.longest + 1), effort)
+            _dive(data, self.blocks, stack, min(target - data.offset, data.longest + 1), effort)
             if stack.state[FOUND]:
                 sides = stack.side[:jobs]
                 placed = stack.last[np.arange(1, jobs + 1), sides]
                 sequence = np.concatenate([placed[sides == FRONT], placed[sides == BACK][::-1]])
-                board.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence)), "branch")
+                shared.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence)), "branch")
         return int(stack.state[VISITED])
 
     def _root(self) -> Stack:
         """An end without a job still has the least head or tail of any job."""
-        processing, dtype = self.line.processing[:-1].astype(np.int64), self.line.processing.dtype
+        processing, dtype = self.data.processing[:-1].astype(np.int64), self.data.processing.dtype
         (jobs, stages), done = processing.shape, processing.cumsum(axis=1)
         edges, work = np.zeros((jobs + 1, 2, stages), dtype), np.zeros((jobs + 1, stages), dtype)
         edges[0, BACK], work[0] = (done[:, -1:] - done).min(axis=0), processing.sum(axis=0)
-        if self.line.setups is None:
-            edges[0, FRONT] = (self.line.release[:-1, None] + done - processing).min(axis=0)
+        if self.data.setups is None:
+            edges[0, FRONT] = (self.data.release[:-1, None] + done - processing).min(axis=0)
         forced, side, untried, others = np.zeros((4, jobs + 1), np.int64)
         return Stack(
             edges,
@@ -101,9 +92,9 @@ class TwoEndedTree:
 
 
 @kernel
-def _dive(line: Line, blocks: Blocks, stack: Stack, limit: int, effort: int) -> None:
+def _dive(data: PermutationData, blocks: Blocks, stack: Stack, limit: int, effort: int) -> None:
     """Visit so many nodes, or stop early at a sequence below the limit or at the end of the tree."""
-    depth, jobs = at(stack.state, DEPTH), len(line.release) - 1
+    depth, jobs = at(stack.state, DEPTH), len(data.release) - 1
     until, stack.state[FOUND] = at(stack.state, VISITED) + effort, 0
     while depth >= 0 and at(stack.state, VISITED) < until:
         place = at(stack.untried, depth) - 1
@@ -111,38 +102,38 @@ def _dive(line: Line, blocks: Blocks, stack: Stack, limit: int, effort: int) -> 
             depth -= 1
             continue
         put(stack.untried, depth, place)
-        _descend(line, stack, depth, at(row_of(stack.children, depth), place) & 1023)
+        _descend(data, stack, depth, at(row_of(stack.children, depth), place) & 1023)
         if depth + 1 < jobs:
             depth += 1
-            _open(line, blocks, stack, depth, limit)
+            _open(data, blocks, stack, depth, limit)
             continue
         edges, last = row_of(stack.edges, jobs), row_of(stack.last, jobs)
-        setups = row_of(line.setups, arc(line, at(last, FRONT), at(last, BACK)))
-        if join(line, row_of(edges, FRONT), setups, row_of(edges, BACK), at(stack.forced, jobs)) < limit:
+        setups = row_of(data.setups, arc(data, at(last, FRONT), at(last, BACK)))
+        if join(data, row_of(edges, FRONT), setups, row_of(edges, BACK), at(stack.forced, jobs)) < limit:
             stack.state[FOUND] = 1
             break
     stack.state[DEPTH] = depth
 
 
 @inline
-def _descend(line: Line, stack: Stack, depth: int, job: int) -> None:
+def _descend(data: PermutationData, stack: Stack, depth: int, job: int) -> None:
     side, edges, new_edges = at(stack.side, depth), row_of(stack.edges, depth), row_of(stack.edges, depth + 1)
     last, new_last = row_of(stack.last, depth), row_of(stack.last, depth + 1)
-    reach = extend(line, side, at(last, side), job, row_of(edges, side), row_of(new_edges, side))
+    reach = extend(data, side, at(last, side), job, row_of(edges, side), row_of(new_edges, side))
     put(
         stack.forced,
         depth + 1,
-        max(at(stack.forced, depth), (reach + at(line.release, job)) * (side == BACK)),
+        max(at(stack.forced, depth), (reach + at(data.release, job)) * (side == BACK)),
     )
     put(new_last, side, job)
     put(new_last, 1 - side, at(last, 1 - side))
-    for k in range(line.processing.shape[1]):
+    for k in range(data.processing.shape[1]):
         rolled()
         put(row_of(new_edges, 1 - side), k, at(row_of(edges, 1 - side), k))
         put(
             row_of(stack.work, depth + 1),
             k,
-            at(row_of(stack.work, depth), k) - at(row_of(line.processing, job), k),
+            at(row_of(stack.work, depth), k) - at(row_of(data.processing, job), k),
         )
     for block in range(stack.open_jobs.shape[1]):
         rolled()
@@ -151,12 +142,12 @@ def _descend(line: Line, stack: Stack, depth: int, job: int) -> None:
 
 
 @kernel
-def _open(line: Line, blocks: Blocks, stack: Stack, depth: int, limit: int) -> None:
+def _open(data: PermutationData, blocks: Blocks, stack: Stack, depth: int, limit: int) -> None:
     """List the node's children at the end that has fewer, or else higher ones, in O(jobs × stages / 32)."""
     children = row_of(stack.children, depth)
-    side, (count, total) = FRONT, _survivors(line, blocks, stack, depth, FRONT, limit, children)
+    side, (count, total) = FRONT, _survivors(data, blocks, stack, depth, FRONT, limit, children)
     if count:
-        other_count, other_total = _survivors(line, blocks, stack, depth, BACK, limit, stack.others)
+        other_count, other_total = _survivors(data, blocks, stack, depth, BACK, limit, stack.others)
         if other_count < count or (other_count == count and other_total > total):
             side, count = BACK, other_count
     for index in range(count):
@@ -172,7 +163,7 @@ def _open(line: Line, blocks: Blocks, stack: Stack, depth: int, limit: int) -> N
 
 @inline
 def _survivors(
-    line: Line, blocks: Blocks, stack: Stack, depth: int, side: int, limit: int, found: Ints
+    data: PermutationData, blocks: Blocks, stack: Stack, depth: int, side: int, limit: int, found: Ints
 ) -> tuple[int, int]:
     """A child's bound is the longest of head + open work + tail over the machines."""
     edges, work, count, total = row_of(stack.edges, depth), row_of(stack.work, depth), 0, 0
@@ -181,7 +172,7 @@ def _survivors(
         open_jobs = at(row_of(stack.open_jobs, depth), block)
         if not open_jobs:
             continue
-        extend_by_block(line, blocks, block, side, last, row_of(edges, side), stack.trial)
+        extend_by_block(data, blocks, block, side, last, row_of(edges, side), stack.trial)
         bounds = spread(0, stack.trial)
         for k in range(len(work)):
             rolled()

@@ -6,10 +6,10 @@ from itertools import combinations, permutations
 import numpy as np
 from ortools.sat.python.cp_model import IntervalVar
 
-from flowshop.instances.shop import NEVER, Ints
-from flowshop.instances.terms import BLOCKING, NO_IDLE, NO_WAIT
+from flowshop.instances.arrays import NEVER, Ints
+from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
 from flowshop.models.cpsat.variables import Variables
-from flowshop.models.exact import DEPOT, eligible, needs_neighbours
+from flowshop.models.solvers.exact import DEPOT, eligible, needs_neighbours
 
 
 def add_constraints(variables: Variables) -> None:

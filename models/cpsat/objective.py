@@ -2,10 +2,11 @@
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from flowshop.instances.terms import MAKESPAN, NO_WAIT
+from flowshop.instances.flows import NO_WAIT
+from flowshop.instances.objectives import MAKESPAN
 from flowshop.models.cpsat.constraints import no_wait_gap
 from flowshop.models.cpsat.variables import Variables
-from flowshop.models.exact import DEPOT, arc_length
+from flowshop.models.solvers.exact import DEPOT, arc_length
 
 
 def add_objective(variables: Variables, bound: int) -> None:
@@ -19,7 +20,7 @@ def add_objective(variables: Variables, bound: int) -> None:
         model.minimize(makespan)
         return
     costs = []
-    for job, (end, due) in enumerate(zip(ends, shop.cost_dates.tolist(), strict=True)):
+    for job, (end, due) in enumerate(zip(ends, shop.costs.date.tolist(), strict=True)):
         if due < windows.last_end[job, -1]:
             late = variables.integer(0, windows.last_end[job, -1] - due, max(0, hint.end[job, -1] - due))
             model.add_max_equality(late, [end - due, 0])

@@ -6,13 +6,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from flowshop.instances.engine import Task
+from flowshop.instances.flows import NO_IDLE
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import NO_IDLE
-from flowshop.models import exact
 from flowshop.models.cpsat.constraints import add_constraints
 from flowshop.models.cpsat.objective import add_objective
 from flowshop.models.cpsat.variables import Variables
+from flowshop.models.solvers import exact
 
 SOURCE = "cpsat"
 SEARCHES = "no_lp", "default_lp", "quick_restart_no_lp", "max_lp"
@@ -47,44 +47,44 @@ def queues_of(variables: Variables, value: Callable[[cp_model.IntVar], int]) -> 
     return queues
 
 
-def solve(shop: Shop, task: Task) -> None:
-    board = task.board
-    hint = exact.start_of(shop, board.best.plan)
+def solve(shop: Shop, context: EngineContext) -> None:
+    shared = context.shared
+    hint = exact.start_of(shop, shared.best.plan)
     try:
         variables = build(
             shop,
             exact.windows_of(shop, shop.horizon, hint.value),
             hint,
-            min(board.bound, hint.value),
-            exact.watchdog(task),
+            min(shared.bound, hint.value),
+            exact.watchdog(context),
         )
     except exact.OutOfTimeError:
-        if not board.closed:
-            board.note("cpsat did not run: the time ran out while its model was being built")
+        if not shared.closed:
+            shared.note("cpsat did not run: the time ran out while its model was being built")
         return
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            if self.objective_value <= board.best.value:
-                exact.offer(shop, task, queues_of(variables, self.value), SOURCE)
+            if self.objective_value <= shared.best.value:
+                exact.offer(shop, context, queues_of(variables, self.value), SOURCE)
 
     def report_bound(bound: float) -> None:
         if abs(bound) < EXACT_FLOATS:
-            exact.prove(task, int(bound), SOURCE)
+            exact.prove(context, int(bound), SOURCE)
 
     solver = cp_model.CpSolver()
     solver.best_bound_callback = report_bound
-    solver.parameters.max_time_in_seconds = task.seconds_left
-    solver.parameters.num_workers = task.threads
-    solver.parameters.random_seed = task.seed % 2**31
+    solver.parameters.max_time_in_seconds = context.seconds_left
+    solver.parameters.num_workers = context.threads
+    solver.parameters.random_seed = context.seed % 2**31
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    _choose_searches(solver.parameters, shop, task.threads)
+    _choose_searches(solver.parameters, shop, context.threads)
     finished = threading.Event()
 
     def stop_when_over() -> None:
         while not finished.wait(0.01):
-            if board.closed or not task.seconds_left:
+            if shared.closed or not context.seconds_left:
                 solver.stop_search()
 
     watcher = threading.Thread(target=stop_when_over)
@@ -98,10 +98,10 @@ def solve(shop: Shop, task: Task) -> None:
         cp_model.OPTIMAL,
         cp_model.FEASIBLE,
     ):  # a stopped search can say OPTIMAL: only the bound counts
-        exact.offer(shop, task, queues_of(variables, solver.value), SOURCE)
-        exact.prove(task, solver.response_proto.inner_objective_lower_bound, SOURCE)
+        exact.offer(shop, context, queues_of(variables, solver.value), SOURCE)
+        exact.prove(context, solver.response_proto.inner_objective_lower_bound, SOURCE)
     elif status != cp_model.UNKNOWN:
-        board.note(
+        shared.note(
             f"cpsat gave up with the status {solver.status_name(status)}: the times may be too large for it"
         )
 

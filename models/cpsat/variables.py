@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from flowshop.instances.shop import INELIGIBLE, Shop
-from flowshop.instances.terms import BLOCKING
-from flowshop.models.exact import Start, Windows
+from flowshop.instances.arrays import INELIGIBLE
+from flowshop.instances.flows import BLOCKING
+from flowshop.instances.shop import Shop
+from flowshop.models.solvers.exact import Start, Windows
 
 
 class Mode(NamedTuple):

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from flowshop.instances.shop import Shop
-from flowshop.models.exact import Queues, Start, Windows
+from flowshop.models.solvers.exact import Queues, Start, Windows
 
 Index = tuple[int, ...]  # counting from 0
 Family = dict[Index, Any]

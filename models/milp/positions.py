@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from flowshop.instances.terms import BLOCKING, MAKESPAN, NO_IDLE, NO_WAIT
-from flowshop.models.exact import Queues
+from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
+from flowshop.instances.objectives import MAKESPAN
 from flowshop.models.milp.formulation import Family, Formulation
+from flowshop.models.solvers.exact import Queues
 
 
 class Positions(Formulation):
@@ -127,7 +128,7 @@ class Positions(Formulation):
         shop, windows, final = self.shop, self.windows, self.shop.stages - 1
         cells, last = list(product(self.jobs, repeat=2)), self.last[:, final]
         ends = {(job, q): self.hint.end[job, final] * (self.order[q] == job) for job, q in cells}
-        due = shop.cost_dates.clip(max=last[-1])
+        due = shop.costs.date.clip(max=last[-1])
         share = self.times("share", {(job, q): (0, last[q], ends[job, q]) for job, q in cells})
         cost = self.times(
             "cost", {(job, q): (0, last[q], max(0, ends[job, q] - due[job])) for job, q in cells}

@@ -5,9 +5,9 @@ The constraints carry the paper's numbers. docs/xuan-model.md gives each change 
 
 from itertools import permutations, product
 
-from flowshop.instances.terms import MAKESPAN
-from flowshop.models.exact import DEPOT, Queues, arc_length, chain, eligible
+from flowshop.instances.objectives import MAKESPAN
 from flowshop.models.milp.formulation import Family, Formulation
+from flowshop.models.solvers.exact import DEPOT, Queues, arc_length, chain, eligible
 
 
 class Xuan(Formulation):
@@ -145,7 +145,7 @@ class Xuan(Formulation):
 
     def _add_sum(self) -> None:
         shop, last = self.shop, self.windows.last_end[:, -1]
-        due, jobs = shop.cost_dates.clip(max=last), range(shop.jobs)
+        due, jobs = shop.costs.date.clip(max=last), range(shop.jobs)
         cost = self.times(
             "cost", {(job,): (0, last[job], max(0, self.hint.end[job, -1] - due[job])) for job in jobs}
         )

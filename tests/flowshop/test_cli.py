@@ -81,7 +81,8 @@ def test_version(command):
 def test_ctrl_c_still_reports_and_writes(tmp_path):
     script = """if True:
         import signal, sys
-        from flowshop import api, cli
+        from flowshop import api
+        from flowshop import cli
         signal.signal(signal.SIGINT, signal.default_int_handler)
         record = api.Run._record
         def tell(run, *step):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop import Instance
-from flowshop.charts.bars import chart_of
+from flowshop.export.charts.bars import chart_of
 from tests.shops import tiny_shop
 
 NAMES = ["=1+1", "<b>x</b>", "$a^$", "007"]

@@ -5,19 +5,19 @@ import numba
 import numpy as np
 import pytest
 
-from flowshop.heuristics.beam import Style, beam_search
-from flowshop.heuristics.insertion import GAP, VALUE, new_scan, scan_block
-from flowshop.heuristics.iterated_greedy import BEST, CURRENT, iterate, new_walk
-from flowshop.heuristics.window import window_of
-from flowshop.instances.compiled import chance
-from flowshop.instances.compiled.blocks import blocks_of
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import value_of
+from flowshop.heuristics.common import random as chance
+from flowshop.heuristics.permutation.beam import Style, beam_search
+from flowshop.heuristics.permutation.insertion import GAP, VALUE, new_scan, scan_block
+from flowshop.heuristics.permutation.iterated_greedy import BEST, CURRENT, iterate, new_walk
+from flowshop.heuristics.permutation.window import window_of
+from flowshop.instances.kernels.blocks import blocks_of
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.permutation import value_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from tests import brute_force
-from tests.shops import ALL_TIMES, WIDTHS, new_task, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
 
 KINDS = [
     *[("buffered", ALL_TIMES, bits) for bits in WIDTHS],
@@ -32,17 +32,17 @@ KINDS = [
 
 
 @kernel
-def _scan(line, blocks, scan, order, size, block):
-    scan_block(line, blocks, scan, order, size, block)
+def _scan(data, blocks, scan, order, size, block):
+    scan_block(data, blocks, scan, order, size, block)
 
 
 def lay_out(flow, features, bits, jobs):
     keywords = random_shop(jobs, jobs, 4 - jobs % 3, WIDTHS[bits], features=features, flow=flow)
     keywords["processing"][0][:2] = WIDTHS[bits], WIDTHS[bits] - 1  # keeps the tick at 1
     shop = ticks(keywords)
-    line = line_of(shop)
-    assert line.processing.itemsize * 8 == bits
-    return shop, line, blocks_of(line)
+    data = permutation_data(shop)
+    assert data.processing.itemsize * 8 == bits
+    return shop, data, blocks_of(data)
 
 
 def makespan(shop, order):
@@ -52,10 +52,10 @@ def makespan(shop, order):
 @pytest.mark.parametrize("jobs", [2, 31, 32, 33, 65])
 @pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
 def test_a_scan_finds_each_jobs_best_other_place(flow, features, bits, jobs):
-    shop, line, blocks = lay_out(flow, features, bits, jobs)
-    order, scan = random.Random(0).sample(range(jobs), jobs), new_scan(line)
+    shop, data, blocks = lay_out(flow, features, bits, jobs)
+    order, scan = random.Random(0).sample(range(jobs), jobs), new_scan(data)
     for job in {0, jobs // 2, jobs - 1, order[0], order[-1]}:
-        _scan(line, blocks, scan, np.array([*order, jobs, jobs]), jobs, job // 32)
+        _scan(data, blocks, scan, np.array([*order, jobs, jobs]), jobs, job // 32)
         rest, source = [other for other in order if other != job], order.index(job)
         values = {t: makespan(shop, [*rest[:t], job, *rest[t:]]) for t in range(jobs) if t != source}
         gap = int(scan.found[GAP, job % 32])
@@ -65,18 +65,18 @@ def test_a_scan_finds_each_jobs_best_other_place(flow, features, bits, jobs):
 @pytest.mark.parametrize("jobs", [1, 2, 31, 32, 33, 65])
 @pytest.mark.parametrize(("flow", "features", "bits"), KINDS)
 def test_a_walk_keeps_true_values(flow, features, bits, jobs):
-    shop, line, blocks = lay_out(flow, features, bits, jobs)
+    shop, data, blocks = lay_out(flow, features, bits, jobs)
     first = makespan(shop, range(jobs))
     walk = new_walk(np.arange(jobs), first, chance.new_state(np.random.default_rng(0)))
-    iterate(line, blocks, new_scan(line), walk, 30, WIDTHS[bits] / 5)
+    iterate(data, blocks, new_scan(data), walk, 30, WIDTHS[bits] / 5)
     assert walk.values[CURRENT] == makespan(shop, walk.current[:-2])
     assert walk.values[BEST] == makespan(shop, walk.best[:-2]) <= first - (jobs > 2)
 
 
 @pytest.mark.parametrize(("flow", "features", "bits"), [kind for kind in KINDS if kind[0] != "no-idle"])
 def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
-    shop, line, blocks = lay_out(flow, features, bits, 65)
-    order = beam_search(line, blocks, new_task(shop), Style(2, 0.5), 50)
+    shop, data, blocks = lay_out(flow, features, bits, 65)
+    order = beam_search(data, blocks, new_context(shop), Style(2, 0.5), 50)
     assert makespan(shop, order) < makespan(shop, range(65))
 
 
@@ -84,23 +84,25 @@ def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
 def test_a_wide_beam_is_exact_on_one_machine(seed):
     keywords = random_shop(seed, 6, 1, features=("setups", "initial_setups"))
     shop = ticks(keywords)
-    order = beam_search(line_of(shop), blocks_of(line_of(shop)), new_task(shop), Style(2, 0.5), 1000)
+    order = beam_search(
+        permutation_data(shop), blocks_of(permutation_data(shop)), new_context(shop), Style(2, 0.5), 1000
+    )
     assert brute_force.value_of(keywords, order.tolist()) == brute_force.optimum(keywords)
 
 
 @pytest.mark.parametrize("first", [0, 20, 55])
 @pytest.mark.parametrize("flow", ["buffered", "blocking"])
 def test_a_window_values_the_whole_sequence(flow, first):
-    shop, line, _ = lay_out(flow, ("setups", "initial_setups", "transfer"), 16, 65)
+    shop, data, _ = lay_out(flow, ("setups", "initial_setups", "transfer"), 16, 65)
     random = np.random.default_rng(0)
     order, inner = random.permutation(65), random.permutation(10)
-    window = window_of(line, order, first, first + 10)
+    window = window_of(data, order, first, first + 10)
     order[first : first + 10] = order[first + inner]
-    assert value_of(window, inner, line.edges[0].copy()) == makespan(shop, order)
+    assert value_of(window, inner, data.edges[0].copy()) == makespan(shop, order)
 
 
 def test_the_scan_runs_on_vector_instructions():
-    _, line, blocks = lay_out("buffered", ALL_TIMES, 16, 2)
+    _, data, blocks = lay_out("buffered", ALL_TIMES, 16, 2)
     fresh = numba.njit(_nrt=False)(scan_block.py_func)
-    fresh(line, blocks, new_scan(line), np.array([0, 1, 2, 2]), 2, 0)
+    fresh(data, blocks, new_scan(data), np.array([0, 1, 2, 2]), 2, 0)
     assert re.search(r"\bv?pmaxuw\b|\bumax(\.8h)?\s+v", fresh.inspect_asm(fresh.signatures[0]))

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop import InputError, Instance
-from flowshop.heuristics.published import bees, hbv, hcbbo, hls, judges, operators
-from flowshop.instances.compiled.jit import kernel
+from flowshop.heuristics.published import bees, hbv, hcbbo, hls, operators
+from flowshop.heuristics.published import evaluators as judges
 from flowshop.instances.decoding import decode
 from flowshop.instances.instance import in_ticks
+from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.timing import evaluate
 from tests import brute_force
-from tests.shops import ALL_TIMES, new_task, random_shop, ticks
+from tests.shops import ALL_TIMES, new_context, random_shop, ticks
 
 seeds = st.integers(0, 10**6)
 KINDS = {
@@ -75,8 +76,8 @@ def test_crossover_keeps_the_tail_and_repairs_the_head():
 
 
 @kernel
-def _ask(judge, order, job, barred):
-    return judges.best_place(judge, order, job, barred)
+def _ask(evaluator, order, job, barred):
+    return judges.best_place(evaluator, order, job, barred)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -84,25 +85,25 @@ def _ask(judge, order, job, barred):
 def test_judges_agree_with_the_plain_decoder_and_checker(kind, seed, barred):
     shop = ticks(random_shop(seed, 35 if seed % 10 == 0 else 6, 3, **KINDS[kind]))
     job, *rest = random.Random(seed).sample(range(shop.jobs), shop.jobs)
-    judge = judges.judge_of(shop, new_task(shop).board, np.zeros(1, int))
+    evaluator = judges.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
     values = {
         t: evaluate(shop, decode(shop, [*rest[:t], job, *rest[t:]])).value
         for t in range(shop.jobs)
         if t != barred
     }
     best = min(values, key=values.get)
-    assert _ask(judge, np.array(rest), job, barred) == (best, values[best])
+    assert _ask(evaluator, np.array(rest), job, barred) == (best, values[best])
 
 
 def test_the_kernel_decodes_the_example_of_xuan_et_al(benchmarks):
     shop = in_ticks(flowshop.read(benchmarks / "xuan-example.json"))
-    judge = judges.judge_of(shop, new_task(shop).board, np.zeros(1, int))
-    assert _value(judge, np.array([3, 4, 0, 2, 1])) == 1377
+    evaluator = judges.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
+    assert _value(evaluator, np.array([3, 4, 0, 2, 1])) == 1377
 
 
 @kernel
-def _value(judge, order):
-    return judges.value(judge, order)
+def _value(evaluator, order):
+    return judges.value(evaluator, order)
 
 
 @kernel

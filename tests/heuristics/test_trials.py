@@ -3,10 +3,10 @@ import random
 import numpy as np
 import pytest
 
-from flowshop.heuristics.trials import new_timed, new_trials, retime, try_moves, try_swaps
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.layout import line_of
-from flowshop.instances.compiled.line import value_of
+from flowshop.heuristics.permutation.trials import new_timed, new_trials, retime, try_moves, try_swaps
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.permutation import value_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from tests.shops import ALL_TIMES, WIDTHS, random_shop, ticks
@@ -24,12 +24,12 @@ KINDS = [
 
 
 @kernel
-def _try(line, timed, trials, source, length, low, used):
-    value = retime(line, timed, 1)
+def _try(data, timed, trials, source, length, low, used):
+    value = retime(data, timed, 1)
     if length:
-        try_moves(line, timed, trials, source, length, low, used)
+        try_moves(data, timed, trials, source, length, low, used)
     else:
-        try_swaps(line, timed, trials, source, low, used)
+        try_swaps(data, timed, trials, source, low, used)
     return value
 
 
@@ -37,20 +37,20 @@ def _try(line, timed, trials, source, length, low, used):
 @pytest.mark.parametrize(("flow", "objective", "features", "bits"), KINDS)
 def test_every_lane_has_the_checkers_value(flow, objective, features, bits, jobs):
     shop = ticks(random_shop(jobs, jobs, 3, WIDTHS[bits], features=features, flow=flow, objective=objective))
-    line, draw = line_of(shop), random.Random(jobs)
-    order, trials = draw.sample(range(jobs), jobs), new_trials(line)
+    data, draw = permutation_data(shop), random.Random(jobs)
+    order, trials = draw.sample(range(jobs), jobs), new_trials(data)
 
     def value(sequence):
-        return evaluate(shop, Plan.of_sequence(shop, sequence)).value - line.offset
+        return evaluate(shop, Plan.of_sequence(shop, sequence)).value - data.offset
 
-    assert value_of(line, np.array(order), line.edges[0].copy()) == value(order)
+    assert value_of(data, np.array(order), data.edges[0].copy()) == value(order)
     for length in 1, 1, 2, 0, 0:
         source = draw.randrange(jobs - length + 1 if length else jobs - 2)
         block, rest = order[source : source + length], order[:source] + order[source + length :]
         low = draw.randrange(len(rest) + 1) if length else draw.randrange(source + 2, jobs)
         used = min(32, (len(rest) + 1 if length else jobs) - low)
-        timed = new_timed(line, np.array(order))
-        assert _try(line, timed, trials, source + 1, length, low + (not length), used) == value(order)
+        timed = new_timed(data, np.array(order))
+        assert _try(data, timed, trials, source + 1, length, low + (not length), used) == value(order)
         for lane in range(used):
             changed = rest[: low + lane] + block + rest[low + lane :]
             if not length:

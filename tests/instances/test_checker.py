@@ -10,7 +10,8 @@ import flowshop
 from flowshop import InfeasibleError, Instance
 from flowshop.instances.checker import check
 from flowshop.instances.decoding import decode
-from flowshop.instances.terms import FLOWS, OBJECTIVES
+from flowshop.instances.flows import FLOWS
+from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.timing import time_plan
 from tests import brute_force
 from tests.shops import ALL_TIMES, random_shop, ticks, tiny_shop
@@ -19,7 +20,7 @@ seeds = st.integers(0, 10**6)
 
 
 @pytest.mark.parametrize("flow", FLOWS)
-@given(seed=seeds, objective=st.sampled_from(OBJECTIVES), order=st.permutations(range(5)))
+@given(seed=seeds, objective=st.sampled_from(list(OBJECTIVES)), order=st.permutations(range(5)))
 def test_timing_is_the_earliest_that_the_rules_allow(flow, seed, objective, order):
     keywords = random_shop(seed, 5, 1 + seed % 4, features=ALL_TIMES, flow=flow, objective=objective)
     shop = ticks(keywords)

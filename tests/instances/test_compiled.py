@@ -5,15 +5,15 @@ import textwrap
 import numpy as np
 import pytest
 
-from flowshop.instances.compiled import chance
-from flowshop.instances.compiled.jit import kernel
-from flowshop.instances.compiled.layout import line_of
+from flowshop.heuristics.common import random as chance
+from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.kernels.layout import permutation_data
 from tests.shops import ticks
 
 
 @pytest.mark.parametrize(("longest", "bits"), [(65_534, 16), (65_535, 32), (2**31 - 2, 32), (2**31 - 1, 64)])
 def test_the_narrowest_safe_width_is_chosen(longest, bits):
-    assert line_of(ticks({"processing": [[1, longest - 1]]})).processing.itemsize * 8 == bits
+    assert permutation_data(ticks({"processing": [[1, longest - 1]]})).processing.itemsize * 8 == bits
 
 
 @kernel

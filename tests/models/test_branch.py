@@ -3,21 +3,22 @@ import pytest
 
 import flowshop
 from flowshop.instances.instance import in_ticks
-from flowshop.instances.terms import OBJECTIVES
-from flowshop.models.branch import branch, subsets
+from flowshop.instances.objectives import OBJECTIVES
+from flowshop.models.branch import subsets
+from flowshop.models.branch.solver import branch
 from flowshop.models.branch.two_ends import TwoEndedTree
 from tests import brute_force
-from tests.shops import ALL_TIMES, WIDTHS, new_task, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
 
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("top", WIDTHS.values())
 def test_seven_jobs_in_every_width(seed, top):
-    keywords = random_shop(seed, 7, 3, top, features=ALL_TIMES, objective=OBJECTIVES[seed % 3])
+    keywords = random_shop(seed, 7, 3, top, features=ALL_TIMES, objective=list(OBJECTIVES)[seed % 3])
     shop = ticks(keywords)
-    task = new_task(shop)
-    branch(shop, task)
-    assert task.board.bound * shop.value_unit == brute_force.optimum(keywords)
+    context = new_context(shop)
+    branch(shop, context)
+    assert context.shared.bound * shop.value_unit == brute_force.optimum(keywords)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -25,24 +26,24 @@ def test_both_trees_agree_also_when_memory_is_short(seed, monkeypatch):
     shop = ticks(
         random_shop(seed, 11, 5, 99, features=ALL_TIMES, flow="blocking" if seed % 2 else "buffered")
     )
-    roomy, cramped, two_ends = new_task(shop), new_task(shop), new_task(shop)
-    subsets.SubsetTree(shop, roomy).exhaust(roomy.board.best.value)
-    TwoEndedTree(shop, two_ends).exhaust(two_ends.board.best.value)
+    roomy, cramped, two_ends = new_context(shop), new_context(shop), new_context(shop)
+    subsets.SubsetTree(shop, roomy).exhaust(roomy.shared.best.value)
+    TwoEndedTree(shop, two_ends).exhaust(two_ends.shared.best.value)
     monkeypatch.setattr(subsets, "MEMORY", 0)
-    subsets.SubsetTree(shop, cramped).exhaust(cramped.board.best.value)
-    assert roomy.board.best.value == cramped.board.best.value == two_ends.board.best.value
+    subsets.SubsetTree(shop, cramped).exhaust(cramped.shared.best.value)
+    assert roomy.shared.best.value == cramped.shared.best.value == two_ends.shared.best.value
 
 
 @pytest.mark.parametrize("tree", [subsets.SubsetTree, TwoEndedTree])
 @pytest.mark.parametrize("polls", [0, 1, 3, 6])
 def test_a_stopped_tree_reports_its_least_open_bound(tree, polls, monkeypatch):
     shop = in_ticks(flowshop.read("ta017" if tree is TwoEndedTree else "ta007"))
-    task = new_task(shop)
-    searcher, answers = tree(shop, task), iter([False] * polls)
-    monkeypatch.setattr(type(task), "over", lambda _: next(answers, True))
-    assert searcher.exhaust(task.board.best.value) is None
+    context = new_context(shop)
+    searcher, answers = tree(shop, context), iter([False] * polls)
+    monkeypatch.setattr(type(context), "over", lambda _: next(answers, True))
+    assert searcher.exhaust(context.shared.best.value) is None
     optimum = 1484 if tree is TwoEndedTree else 1234
-    assert (0.8 * optimum if polls else 0) <= task.board.bound <= optimum
+    assert (0.8 * optimum if polls else 0) <= context.shared.bound <= optimum
 
 
 def test_taillards_optima():

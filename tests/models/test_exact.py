@@ -9,16 +9,16 @@ from ortools.sat.python import cp_model
 from flowshop.hybrid.methods import METHODS
 from flowshop.instances.decoding import decode
 from flowshop.instances.timing import evaluate
-from flowshop.models import exact
-from flowshop.models.branch import branch
+from flowshop.models.branch.solver import branch
 from flowshop.models.cpsat.solver import build as build_cpsat
 from flowshop.models.cpsat.solver import solve as cpsat
-from flowshop.models.highs import safe_bound
 from flowshop.models.milp.solver import build as build_milp
 from flowshop.models.milp.solver import load
 from flowshop.models.milp.solver import solve as milp
+from flowshop.models.solvers import exact
+from flowshop.models.solvers.highs import safe_bound
 from tests import brute_force
-from tests.shops import new_task, random_shop, ticks, tiny_shop
+from tests.shops import new_context, random_shop, ticks, tiny_shop
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
@@ -28,9 +28,13 @@ def run_from_a_poor_start(name, keywords):
     if not METHODS[name].takes(shop):
         return None
     starts = [evaluate(shop, decode(shop, draw.sample(range(shop.jobs), shop.jobs))) for _ in range(5)]
-    task = new_task(shop, start=max(starts, key=lambda start: start.value))
-    ENGINES[name](shop, task)
-    return task.board.bound * shop.value_unit, task.board.best.value * shop.value_unit, task.board.notes
+    context = new_context(shop, start=max(starts, key=lambda start: start.value))
+    ENGINES[name](shop, context)
+    return (
+        context.shared.bound * shop.value_unit,
+        context.shared.best.value * shop.value_unit,
+        context.shared.notes,
+    )
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -54,8 +58,8 @@ def test_times_near_a_billion(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_every_variable_has_a_start_that_fits(seed):
     shop = ticks(tiny_shop(seed))
-    task = new_task(shop)
-    hint = exact.start_of(shop, task.board.best.plan)
+    context = new_context(shop)
+    hint = exact.start_of(shop, context.shared.best.plan)
     windows = exact.windows_of(shop, shop.horizon, hint.value)
 
     model, solver = build_cpsat(shop, windows, hint, 0, lambda: None).model, cp_model.CpSolver()
@@ -63,7 +67,7 @@ def test_every_variable_has_a_start_that_fits(seed):
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, hint.value)
 
-    highs, _ = load(build_milp(shop, windows, hint, Fraction(1), Fraction(1), lambda: None).model, task)
+    highs, _ = load(build_milp(shop, windows, hint, Fraction(1), Fraction(1), lambda: None).model, context)
     highs.set(presolve="off", mip_max_nodes=0)  # no search: any solution that HiGHS has is the start
     highs.run()
     assert highs.solver.getInfo().objective_function_value == pytest.approx(hint.value)
@@ -72,9 +76,9 @@ def test_every_variable_has_a_start_that_fits(seed):
 @pytest.mark.parametrize("name", ["cpsat", "milp"])
 def test_a_model_that_cannot_be_built_in_time_says_so(name):
     shop = ticks(random_shop(0, 30, 5, features=["setups"]))
-    task = new_task(shop, 0)
-    ENGINES[name](shop, task)
-    assert task.board.notes == [f"{name} did not run: the time ran out while its model was being built"]
+    context = new_context(shop, 0)
+    ENGINES[name](shop, context)
+    assert context.shared.notes == [f"{name} did not run: the time ran out while its model was being built"]
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,15 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop.instances.instance import in_ticks
-from flowshop.models.quick import quick_bound
+from flowshop.models.bounds.quick import quick_bound
 from tests import brute_force
-from tests.shops import WIDTHS, new_task, random_shop, ticks, tiny_shop
+from tests.shops import WIDTHS, new_context, random_shop, ticks, tiny_shop
 
 
 def bound(shop, seconds=600):
-    task = new_task(shop, seconds)
-    quick_bound(shop, task)
-    return task.board.bound * shop.value_unit
+    context = new_context(shop, seconds)
+    quick_bound(shop, context)
+    return context.shared.bound * shop.value_unit
 
 
 @settings(max_examples=400)

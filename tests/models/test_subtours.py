@@ -1,9 +1,9 @@
 import pytest
 
 import flowshop
-from flowshop.models.branch import branch
-from flowshop.models.subtours import prove_tour
-from tests.shops import new_task, random_shop, ticks
+from flowshop.models.branch.solver import branch
+from flowshop.models.no_wait.subtours import prove_tour
+from tests.shops import new_context, random_shop, ticks
 
 
 @pytest.mark.parametrize("seed", range(90))
@@ -11,12 +11,12 @@ def test_agrees_with_branch_and_bound(seed):
     features = [("setups", "initial_setups", "transfer"), (), ("setups", "release")][seed % 3]
     top = 10**9 if seed % 5 == 0 else 99
     shop = ticks(random_shop(seed, 1 + seed % 14, 1 + seed % 4, top, features=features, flow="no-wait"))
-    tour, tree = new_task(shop), new_task(shop)
+    tour, tree = new_context(shop), new_context(shop)
     prove_tour(shop, tour)
     branch(shop, tree)
-    assert tour.board.bound <= tree.board.bound <= tour.board.best.value
+    assert tour.shared.bound <= tree.shared.bound <= tour.shared.best.value
     if "release" not in features:
-        assert tour.board.bound >= tree.board.bound * (1 if top == 99 else 0.9999)
+        assert tour.shared.bound >= tree.shared.bound * (1 if top == 99 else 0.9999)
 
 
 @pytest.mark.parametrize(

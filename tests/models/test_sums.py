@@ -2,12 +2,12 @@
 
 import pytest
 
-from flowshop.instances.terms import FLOWS
-from flowshop.models import lagrangian
-from flowshop.models.branch import branch
+from flowshop.instances.flows import FLOWS
+from flowshop.models.bounds import lagrangian
+from flowshop.models.bounds.sums import deepen
+from flowshop.models.branch.solver import branch
 from flowshop.models.cpsat.solver import solve as cpsat
-from flowshop.models.sums import deepen
-from tests.shops import ALL_TIMES, new_task, random_shop, ticks
+from tests.shops import ALL_TIMES, new_context, random_shop, ticks
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -17,14 +17,20 @@ def test_close_to_the_optimum_and_never_above(seed, monkeypatch):
     if seed < 28:
         shop = ticks(
             random_shop(
-                seed, 9, 2 + seed % 2, 60, features=ALL_TIMES, flow=FLOWS[seed // 7], objective=objective
+                seed,
+                9,
+                2 + seed % 2,
+                60,
+                features=ALL_TIMES,
+                flow=list(FLOWS)[seed // 7],
+                objective=objective,
             )
         )
     else:
         shop = ticks(random_shop(seed, 6, 2, 20, [2, 1], (*ALL_TIMES, "deterioration"), objective=objective))
-    proof = new_task(shop)
+    proof = new_context(shop)
     (branch if shop.permutation else cpsat)(shop, proof)
-    optimum, task = proof.board.bound, new_task(shop)
-    deepen(shop, task)  # the start is poor, so the board itself does not cap the bound
-    assert task.board.bound <= optimum
-    assert task.board.bound >= 0.5 * optimum or objective == "weighted-tardiness"
+    optimum, context = proof.shared.bound, new_context(shop)
+    deepen(shop, context)  # the start is poor, so the board itself does not cap the bound
+    assert context.shared.bound <= optimum
+    assert context.shared.bound >= 0.5 * optimum or objective == "weighted-tardiness"

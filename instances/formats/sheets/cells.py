@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from flowshop.instances import fields, limits
+from flowshop.instances.arrays import Floats
+from flowshop.instances.errors import shown
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.loading import Sheet
 from flowshop.instances.formats.sheets.table import Row
-from flowshop.instances.shop import Floats
-from flowshop.instances.terms import shown
 
 _GROUPED = r"[1-9]\d{0,2}([G '\u2019]\d{3})+|[1-9]\d?(G\d\d)+G\d{3}"  # in threes, or as in India
 _NUMBER = rf"[+-]?(\d+|{_GROUPED}|(?=M\d))(M\d*)?([eE][+-]?\d{{1,3}})?"

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from flowshop.instances import limits
+from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.table import Row, Table, letters
-from flowshop.instances.terms import InputError, shown
 
 INELIGIBLE = "-", "–", "—", "x", "n/a"
 Columns = dict[str, dict[int | None, int]]  # [stage][machine from 1, or None for all]

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from flowshop.instances import limits
+from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
-from flowshop.instances.terms import InputError
 
 DELIMITERS = ";\t|,"  # between equals the earlier wins: a comma may be a decimal mark
 

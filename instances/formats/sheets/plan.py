@@ -1,5 +1,6 @@
 """Reading a plan back, as a planner may have edited it."""
 
+from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.json_format import require_version
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
@@ -8,7 +9,6 @@ from flowshop.instances.formats.sheets.table import Row, Table
 from flowshop.instances.limits import LINES
 from flowshop.instances.schedule import Schedule, Slot
 from flowshop.instances.shop import Shop
-from flowshop.instances.terms import InputError, shown
 from flowshop.instances.units import to_ticks
 
 

@@ -4,6 +4,8 @@ from functools import partial
 from typing import Any
 
 from flowshop.instances import limits
+from flowshop.instances.errors import InputError, choose, shown
+from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.json_format import require_version
 from flowshop.instances.formats.layouts import Members
 from flowshop.instances.formats.sheets import words
@@ -13,7 +15,7 @@ from flowshop.instances.formats.sheets.loading import Book
 from flowshop.instances.formats.sheets.setups import read_setups
 from flowshop.instances.formats.sheets.table import Row, Table
 from flowshop.instances.instance import Instance
-from flowshop.instances.terms import FLOWS, OBJECTIVES, InputError, choose, shown
+from flowshop.instances.objectives import OBJECTIVES
 
 JOB_ROWS = limits.JOBS + 100  # with room for titles
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -112,7 +114,7 @@ def _settings(table: Table) -> dict[str, Any]:
             ):
                 raise InputError(f"{key} is set twice")
             word = words.key(row.text(column)).replace(" ", "-")
-            choices = {
+            choices: dict[str, Any] = {
                 "objective": OBJECTIVES,
                 "flow": FLOWS,
                 "permutation": _TRUTHS,

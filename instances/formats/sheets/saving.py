@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.reading import role_of
-from flowshop.instances.terms import InputError
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from flowshop.instances import limits
+from flowshop.instances.arrays import Floats
+from flowshop.instances.errors import shown
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.jobs import INELIGIBLE, Jobs
 from flowshop.instances.formats.sheets.table import Row, Table
-from flowshop.instances.shop import Floats
-from flowshop.instances.terms import shown
 
 Target = tuple[str | None, int | None]  # a stage and a machine from 1. None is "all of them"
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.loading import Sheet, Uncalculated
-from flowshop.instances.terms import InputError, shown
 
 
 class Row:

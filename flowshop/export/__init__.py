@@ -1,0 +1,1 @@
+"""A result as a plan in a spreadsheet, or as a chart."""

@@ -1,0 +1,30 @@
+"""What entering and leaving each job usually costs, so that a search can tell when a setup is cheap."""
+
+import numpy as np
+
+from flowshop.instances.arrays import Array, Floats
+from flowshop.instances.kernels.permutation import PermutationData
+
+SOFTNESS = 0.3  # in standard deviations of the costs
+
+
+def prices_of(data: PermutationData) -> Floats:
+    """[enter or leave, job], for the setups summed over the stages."""
+    jobs = len(data.release) - 1
+    if data.setups is None or not len(data.setups) > jobs**2 > 4:
+        return np.zeros((2, jobs))
+    return soft_duals(data.setups.sum(axis=1, dtype=float).reshape(jobs + 1, -1)[:jobs, :jobs], SOFTNESS)
+
+
+def soft_duals(cost: Array, softness: float, rounds: int = 30) -> Floats:
+    """The duals [column or row, node] of a smoothed assignment problem, by Sinkhorn scaling, with mean 0."""
+    scale = softness * cost.std() + 1e-9
+    affinity = np.exp(((cost.min() - cost) / scale).clip(-40))
+    np.fill_diagonal(affinity, 0)
+    enter = np.ones(len(cost), cost.dtype)
+    for _ in range(rounds):  # einsum, since a matrix product would start threads of its own
+        leave = 1 / np.einsum("ab,b->a", affinity, enter)
+        enter = 1 / np.einsum("ab,a->b", affinity, leave)
+    duals: Floats = scale * np.log([enter, leave], dtype=float)
+    duals -= duals.mean(axis=1, keepdims=True)
+    return duals

@@ -1,0 +1,77 @@
+"""The heuristics that `hybrid` can run, and the shops that each one takes."""
+
+from flowshop.instances import traits
+from flowshop.instances.runtime.engine import EngineCode, engine
+
+
+@engine("our best heuristic for the shop, on one thread")
+def search() -> EngineCode:
+    from flowshop.heuristics.search import search
+
+    return EngineCode(search)
+
+
+@engine("Wang, Li and Ma (2017): hybrid local search")
+def hls() -> EngineCode:
+    from flowshop.heuristics.published import hls
+
+    return EngineCode(hls.solve, hls.Parameters)
+
+
+@engine("Wang and Li (2017): chaotic biogeography-based optimisation")
+def hcbbo() -> EngineCode:
+    from flowshop.heuristics.published import hcbbo
+
+    return EngineCode(hcbbo.solve, hcbbo.Parameters)
+
+
+@engine("Zhao et al. (2019): biogeography with variable neighbourhoods", needs=(traits.fits_a_tour,))
+def hbv() -> EngineCode:
+    from flowshop.heuristics.published import hbv
+
+    return EngineCode(hbv.solve, hbv.Parameters)
+
+
+@engine("Xuan et al. (2019): discrete artificial bee colony")
+def idabc() -> EngineCode:
+    from flowshop.heuristics.published import idabc
+
+    return EngineCode(idabc.solve, idabc.Parameters)
+
+
+@engine("Nawaz, Enscore and Ham (1983): one pass of insertions")
+def neh() -> EngineCode:
+    from flowshop.heuristics.published import neh
+
+    return EngineCode(neh.solve)
+
+
+@engine("Ruiz and Stuetzle (2007): iterated greedy with local search")
+def ig() -> EngineCode:
+    from flowshop.heuristics.published import ig
+
+    return EngineCode(ig.solve, ig.Parameters)
+
+
+@engine("the genetic rival in Xuan et al.")
+def ga() -> EngineCode:
+    from flowshop.heuristics.published import ga
+
+    return EngineCode(ga.solve, ga.Parameters)
+
+
+@engine("the neighbourhood-search rival in Xuan et al.")
+def vns() -> EngineCode:
+    from flowshop.heuristics.published import vns
+
+    return EngineCode(vns.solve, vns.Parameters)
+
+
+@engine("the greedy rival in Xuan et al.")
+def greedy() -> EngineCode:
+    from flowshop.heuristics.published import greedy
+
+    return EngineCode(greedy.solve)
+
+
+PUBLISHED = hls, hcbbo, hbv, idabc, neh, ig, ga, vns, greedy

@@ -1,0 +1,1 @@
+"""The searches for shops in which each machine has an order of its own."""

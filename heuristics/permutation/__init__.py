@@ -1,0 +1,1 @@
+"""The searches for shops in which all stages run the jobs in one order."""

@@ -1,0 +1,138 @@
+"""How functions are compiled, cached on disk, and kept off the clock while that happens.
+
+Kernels never allocate: their callers hand them all the arrays. That spares numba's reference counts,
+which cost more than the work in small loops, and it halves the time to compile.
+"""
+
+import hashlib
+import inspect
+import logging
+import pickle
+import secrets
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, event, serialize
+
+from flowshop.instances.runtime.clock import startup
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached for each set of types."""
+    return _cached(function, _OPTIONS)
+
+
+def program(function: Function) -> Function:
+    """A kernel that may allocate: a whole algorithm, whose loops call routines."""
+    return _cached(function, _OPTIONS | {"_nrt": True})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    compiled = numba.njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # no folder can be written, so each process compiles anew
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A routine that is compiled into each caller, so that constant arguments cost nothing."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def by_type(choices: dict[type, Function]) -> Function:
+    """A routine whose body is chosen, when compiling, by the named tuple that is its first argument."""
+
+    def routine(*arguments: Any) -> None:
+        raise TypeError("only kernels can call this")
+
+    routine.__module__ = next(iter(choices.values())).__module__
+    numba.extending.overload(routine, _OPTIONS, strict=False)(lambda *kinds: choices[kinds[0].instance_class])
+    return cast(Function, routine)
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that writes its own LLVM code."""
+    return cast(Callable[..., Any], numba.extending.intrinsic(function))
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's cache with one file for each version and signature of a kernel, and no index.
+
+    Numba's own files miss a change in a callee from another module, and two processes that compile
+    different signatures at once can take the same file name.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = self
+
+    def load(self, key: object) -> Any:
+        with suppress(OSError, pickle.UnpicklingError, EOFError):
+            return pickle.loads(self._path(key).read_bytes())
+        return None
+
+    def save(self, key: object, data: object) -> None:
+        path = self._path(key)
+        scratch = path.with_suffix(f".{secrets.token_hex(6)}")
+        with suppress(OSError):
+            scratch.write_bytes(serialize.dumps(data))
+            scratch.replace(path)
+
+    def _path(self, key: object) -> Path:
+        version = key, numba.__version__, sys.version, _sources(self._py_func.__module__)
+        digest = hashlib.sha256(repr(version).encode()).hexdigest()[:24]
+        return Path(self.cache_path, f"{self._py_func.__name__}-{digest}.nbc")
+
+
+@cache
+def _sources(name: str) -> str:
+    """A digest of a module's source, and of every module of ours that it takes something from."""
+    seen, queue = {name}, [name]
+    while queue:
+        for value in list(vars(sys.modules[queue.pop()]).values()):
+            origin = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+            if isinstance(origin, str) and origin.startswith("flowshop.") and origin not in seen:
+                seen.add(origin)
+                queue.append(origin)
+    paths = [Path(inspect.getfile(sys.modules[module])) for module in sorted(seen)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+class _OffTheClock(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        startup.__enter__()
+
+    def on_end(self, _: object) -> None:
+        startup.__exit__()
+
+
+class _Announce(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("flowshop."):
+            self.said = True
+            logging.getLogger("flowshop").info(
+                "compiling kernels for this kind of shop: it takes some seconds, once, and is not timed"
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _OffTheClock())
+event.register("numba:compile", _Announce())

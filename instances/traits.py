@@ -1,0 +1,104 @@
+"""What a shop allows, by name.
+
+An engine asks for the trait that its argument rests on, and never for a feature that happens to imply it.
+So a new feature or objective says here, once, which arguments it breaks.
+
+Nothing heavy is imported here, so that `--help` stays quick.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from flowshop.instances.shop import Shop
+
+
+@dataclass(frozen=True)
+class Trait:
+    """Call it with a shop. `description` ends the sentence "this method needs ..."."""
+
+    description: str
+    holds: Callable[[Shop], bool]
+
+    def __call__(self, shop: Shop) -> bool:
+        return bool(self.holds(shop))
+
+
+def trait(description: str) -> Callable[[Callable[[Shop], bool]], Trait]:
+    """Make a trait of a function."""
+    return lambda holds: Trait(description, holds)
+
+
+@trait("a permutation shop")
+def one_order(shop: Shop) -> bool:
+    """A sequence of the jobs fixes the whole schedule."""
+    return shop.permutation
+
+
+@trait("one machine at each stage")
+def single_machines(shop: Shop) -> bool:
+    """There is no machine to choose, so one order for all stages is always a schedule."""
+    return shop.machines == shop.stages
+
+
+@trait("processing times that do not depend on the start")
+def reversible(shop: Shop) -> bool:
+    """A schedule can be built backward from its end, before it is known when that is."""
+    return not shop.deteriorates
+
+
+@trait("a flow in which machines may idle")
+def regular(shop: Shop) -> bool:
+    """Freeing a machine sooner never harms the jobs to come, and those never move the jobs before them.
+
+    Dominance between partial sequences rests on this.
+    """
+    return shop.flow.machines_may_idle
+
+
+@trait("makespan without deterioration")
+def heads_meet_tails(shop: Shop) -> bool:
+    """The value is the longest of head + tail over the machines, wherever the schedule is cut in two.
+
+    Taillard's acceleration and all that works from both ends rest on this.
+    """
+    return shop.objective.is_last_end and reversible(shop)
+
+
+@trait("a no-wait shop")
+def fixed_gaps(shop: Shop) -> bool:
+    """The least time between the ends of two neighbours in the sequence depends on those two alone."""
+    return not shop.flow.jobs_may_wait
+
+
+@trait("a no-wait shop with makespan")
+def bounded_by_a_tour(shop: Shop) -> bool:
+    """No sequence has a value below the length of its tour through the jobs."""
+    return fixed_gaps(shop) and shop.objective.is_last_end
+
+
+@trait("a no-wait shop with makespan and no releases")
+def fits_a_tour(shop: Shop) -> bool:
+    """A sequence's value is the length of its tour: the shop is a travelling salesman problem."""
+    return bounded_by_a_tour(shop) and not shop.release.any()
+
+
+@trait("a buffered shop without setups")
+def order_free_loads(shop: Shop) -> bool:
+    """A machine is taken for just as long by a set of jobs, whatever their order."""
+    return shop.flow.is_free and not shop.has_setups
+
+
+@trait("a cost that grows steadily with a job's end")
+def convex_costs(shop: Shop) -> bool:
+    """No job's cost jumps, so a tick of delay costs a job at most its rate."""
+    return not shop.costs.lump.any()
+
+
+@trait("an objective that is a sum")
+def adds_up(shop: Shop) -> bool:
+    """The value is the sum of the jobs' costs, so a relaxation may let each job plan alone."""
+    return shop.objective.is_sum

@@ -1,0 +1,38 @@
+"""The assignment problem on integer costs of any size, with a value that is never too high."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from flowshop.instances.arrays import Floats, Ints
+from flowshop.instances.runtime.context import EngineContext
+
+EXACT = 2**50  # floats add integers without error while the sums stay below this
+
+
+def assign(cost: Floats) -> tuple[int, Ints]:
+    """The least total, and each row's column, for whole costs whose totals stay below `EXACT`."""
+    rows, columns = linear_sum_assignment(cost)
+    return int(cost[rows, columns].sum()), columns
+
+
+def duals_of(cost: Floats, columns: Ints, context: EngineContext) -> tuple[Floats, Floats]:
+    """Whole prices of rows and columns that never add up to more than their cost, by Bellman and Ford.
+
+    For the best assignment, and with time enough, their total is its cost.
+    """
+    rows = changed = np.arange(len(cost))
+    exchange, leave = cost[:, columns] - cost[rows, columns], np.zeros(len(cost))
+    while len(changed) and not context.over():
+        lower = (exchange[:, changed] + leave[changed]).min(axis=1)
+        changed, leave = np.flatnonzero(lower < leave), np.minimum(leave, lower)
+    return leave, (cost - leave[:, None]).min(axis=0)
+
+
+def coarsening(largest: int, count: int) -> int:
+    """What to divide costs by, rounding down, so that a total of `count` of them stays exact."""
+    return 1 + largest * count // EXACT
+
+
+def seconds_to_assign(size: int) -> float:
+    """A cautious guess, for callers that cannot interrupt the solver."""
+    return float(np.power(size / 1000, 2.5)) * 0.3

@@ -1,0 +1,46 @@
+"""The bounds and provers that `hybrid` can run, and the shops that each one takes."""
+
+from flowshop.instances import traits
+from flowshop.instances.runtime.engine import EngineCode, engine
+
+
+@engine("the bound that every method reports")
+def quick_bound() -> EngineCode:
+    from flowshop.models.bounds.quick import quick_bound
+
+    return EngineCode(quick_bound)
+
+
+@engine("more rounds of the Lagrangian bound", needs=(traits.adds_up,))
+def lagrangian() -> EngineCode:
+    from flowshop.models.bounds.sums import deepen
+
+    return EngineCode(deepen)
+
+
+@engine("our branch and bound", needs=(traits.one_order,))
+def branch() -> EngineCode:
+    from flowshop.models.branch.solver import branch
+
+    return EngineCode(branch)
+
+
+@engine("the travelling salesman's subtour model", needs=(traits.bounded_by_a_tour,))
+def subtours() -> EngineCode:
+    from flowshop.models.no_wait.subtours import prove_tour
+
+    return EngineCode(prove_tour)
+
+
+@engine("the CP-SAT model")
+def cpsat() -> EngineCode:
+    from flowshop.models.cpsat.solver import solve
+
+    return EngineCode(solve)
+
+
+@engine("the MILP in HiGHS")
+def milp() -> EngineCode:
+    from flowshop.models.milp.solver import solve
+
+    return EngineCode(solve)

@@ -1,0 +1,1 @@
+"""No-wait makespan as a travelling salesman problem."""

@@ -1,0 +1,1 @@
+"""What the CP-SAT model and the MILPs share, and the wrapper around HiGHS."""

@@ -1,0 +1,95 @@
+"""HiGHS under a task's control, and its float bounds as integers that are never too high."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from flowshop.instances.arrays import Array, Floats
+from flowshop.instances.runtime.context import EngineContext
+
+TOLERANCE = 1e-7  # of the largest objective that a model can reach: HiGHS's own is as much for each row
+
+
+def safe_bound(bound: float, largest: float) -> int:
+    """The least integer that a true value can have, if HiGHS gives this bound."""
+    return math.ceil(bound - TOLERANCE * largest - 1e-4) if math.isfinite(bound) else 0
+
+
+def shrink(largest: float, to: int) -> Fraction:
+    """A power of two, at most 1, that brings numbers down to where HiGHS's tolerances suit them."""
+    return Fraction(1, 2 ** max(0, math.ceil(math.log2(max(largest, 1) / to))))
+
+
+class Highs:
+    """A growing model. Each run ends with the task."""
+
+    def __init__(self, context: EngineContext) -> None:
+        self.context, self.solver = context, highspy.Highs()
+        self.set(output_flag=False, random_seed=context.seed % 2**31, mip_rel_gap=0.0)
+        for hook in self.solver.cbMipInterrupt, self.solver.cbSimplexInterrupt, self.solver.cbIpmInterrupt:
+            hook.subscribe(self._interrupt)
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self.solver.setOptionValue(name, value)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, matrix: Any = None) -> None:
+        columns = sparse.csc_array(
+            (self.solver.getNumRow(), len(cost)) if matrix is None else matrix, dtype=float
+        )
+        self.solver.addCols(
+            len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
+        )
+
+    def add_rows(self, lower: Floats, upper: Floats, matrix: Any) -> None:
+        rows = sparse.csr_array(matrix, dtype=float)
+        self.solver.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def require_whole(self, columns: Array) -> None:
+        self.solver.changeColsIntegrality(
+            len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8)
+        )
+
+    def start_from(self, values: Floats) -> None:
+        self.solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def on_solution(self, listener: Callable[[Floats], None]) -> None:
+        self.solver.cbMipImprovingSolution.subscribe(
+            lambda event: listener(np.array(event.data_out.mip_solution))
+        )
+
+    def on_bound(self, listener: Callable[[float], None]) -> None:
+        self.solver.cbMipInterrupt.subscribe(lambda event: listener(event.data_out.mip_dual_bound))
+
+    def run(self) -> str:
+        """Return "optimal", "infeasible", "stopped", or HiGHS's own words for a failure."""
+        self.set(
+            time_limit=self.solver.getRunTime() + self.context.seconds_left
+        )  # its clock adds up all runs
+        self.solver.run()
+        status, known = self.solver.getModelStatus(), highspy.HighsModelStatus
+        names = {known.kOptimal: "optimal", known.kInfeasible: "infeasible"}
+        names |= dict.fromkeys([known.kTimeLimit, known.kInterrupt], "stopped")
+        return names.get(status) or self.solver.modelStatusToString(status)
+
+    @property
+    def values(self) -> Floats | None:
+        solution = self.solver.getSolution()
+        return np.array(solution.col_value) if solution.value_valid else None
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self.solver.getSolution().row_dual)
+
+    @property
+    def bound(self) -> float:
+        return float(self.solver.getInfo().mip_dual_bound)
+
+    def _interrupt(self, event: Any) -> None:
+        if self.context.shared.closed or not self.context.seconds_left:
+            event.interrupt()
