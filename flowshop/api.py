@@ -8,6 +8,7 @@ from typing import Any
 
 from flowshop import schedule_input
 from flowshop.hybrid import solve as hybrid
+from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances import checker
 from flowshop.instances.arrays import NEVER
 from flowshop.instances.decoding import decode
@@ -46,7 +47,7 @@ def solve(
     sets a published algorithm's parameters by name. `on_progress` is called
     on this thread whenever the value or the bound improves.
     """
-    settings = hybrid.Settings(
+    settings = Settings(
         method, time_limit, _threads(threads), seed, iterations, gap, {} if params is None else params
     )
     run = Run(instance, objective, flow, on_progress)
@@ -68,7 +69,7 @@ def check(
     Give a `sequence` of job names, or as `result` a `Result`, a result file or a list of operations.
     Raises `InfeasibleError` if the schedule breaks a rule.
     """
-    settings = hybrid.Settings("auto", time_limit, _threads(threads))
+    settings = Settings("auto", time_limit, _threads(threads))
     return Run(instance, objective, flow).check(settings, sequence, result)
 
 
@@ -93,12 +94,12 @@ class Run:
         self.history: list[Progress] = []
 
     @without_full_collections()
-    def solve(self, settings: hybrid.Settings, start: Any = None) -> Result:
+    def solve(self, settings: Settings, start: Any = None) -> Result:
         plan = None if start is None else self._start(start)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
 
     @without_full_collections()
-    def check(self, settings: hybrid.Settings, sequence: Any, result: Any) -> Result:
+    def check(self, settings: Settings, sequence: Any, result: Any) -> Result:
         shop = self.shop
         if (sequence is None) == (result is None):
             raise InputError("check needs either a sequence or a result")
@@ -151,7 +152,7 @@ class Run:
             if self.on_progress:
                 self.on_progress(step)
 
-    def _result(self, settings: hybrid.Settings, outcome: hybrid.Outcome) -> Result:
+    def _result(self, settings: Settings, outcome: hybrid.Outcome) -> Result:
         shop, value, bound = self.shop, outcome.value, outcome.bound
         jobs, stages, first, tick = shop.job_names, shop.stage_names, shop.first_machine.tolist(), shop.tick
         operations = [
@@ -185,7 +186,7 @@ class Run:
 
 
 def _threads(threads: int | None) -> int:
-    return hybrid.usable_cores() if threads is None else threads
+    return usable_cores() if threads is None else threads
 
 
 def _due_date_notes(shop: Shop) -> list[str]:

@@ -11,63 +11,66 @@ def search() -> EngineCode:
     return EngineCode(search)
 
 
-@engine("Wang, Li and Ma (2017): hybrid local search")
+@engine("Wang, Li and Ma (2017): hybrid local search", needs=(traits.uncapped,))
 def hls() -> EngineCode:
     from flowshop.heuristics.published import hls
 
     return EngineCode(hls.solve, hls.Parameters)
 
 
-@engine("Wang and Li (2017): chaotic biogeography-based optimisation")
+@engine("Wang and Li (2017): chaotic biogeography-based optimisation", needs=(traits.uncapped,))
 def hcbbo() -> EngineCode:
     from flowshop.heuristics.published import hcbbo
 
     return EngineCode(hcbbo.solve, hcbbo.Parameters)
 
 
-@engine("Zhao et al. (2019): biogeography with variable neighbourhoods", needs=(traits.fits_a_tour,))
+@engine(
+    "Zhao et al. (2019): biogeography with variable neighbourhoods",
+    needs=(traits.fits_a_tour, traits.uncapped),
+)
 def hbv() -> EngineCode:
     from flowshop.heuristics.published import hbv
 
     return EngineCode(hbv.solve, hbv.Parameters)
 
 
-@engine("Xuan et al. (2019): discrete artificial bee colony")
+@engine("Xuan et al. (2019): discrete artificial bee colony", needs=(traits.uncapped,))
 def idabc() -> EngineCode:
     from flowshop.heuristics.published import idabc
 
     return EngineCode(idabc.solve, idabc.Parameters)
 
 
-@engine("Nawaz, Enscore and Ham (1983): one pass of insertions")
+@engine("Nawaz, Enscore and Ham (1983): one pass of insertions", needs=(traits.uncapped,))
 def neh() -> EngineCode:
     from flowshop.heuristics.published import neh
 
     return EngineCode(neh.solve)
 
 
-@engine("Ruiz and Stuetzle (2007): iterated greedy with local search")
+@engine("Ruiz and Stuetzle (2007): iterated greedy with local search", needs=(traits.uncapped,))
 def ig() -> EngineCode:
     from flowshop.heuristics.published import ig
 
     return EngineCode(ig.solve, ig.Parameters)
 
 
-@engine("the genetic rival in Xuan et al.")
+@engine("the genetic rival in Xuan et al.", needs=(traits.uncapped,))
 def ga() -> EngineCode:
     from flowshop.heuristics.published import ga
 
     return EngineCode(ga.solve, ga.Parameters)
 
 
-@engine("the neighbourhood-search rival in Xuan et al.")
+@engine("the neighbourhood-search rival in Xuan et al.", needs=(traits.uncapped,))
 def vns() -> EngineCode:
     from flowshop.heuristics.published import vns
 
     return EngineCode(vns.solve, vns.Parameters)
 
 
-@engine("the greedy rival in Xuan et al.")
+@engine("the greedy rival in Xuan et al.", needs=(traits.uncapped,))
 def greedy() -> EngineCode:
     from flowshop.heuristics.published import greedy
 

@@ -19,6 +19,9 @@ WARM_UP_SECONDS_PER_OPERATION = 4e-4  # so that a small shop is proven in millis
 # The bounds on job costs start their prices from a schedule. Its search gets this much of a warm-up's share.
 SEARCH_BEFORE_BOUND = 0.4
 
+# The first objective's share of the time when a second breaks ties. A proof hands over the rest.
+FIRST_OBJECTIVE = 0.65
+
 # Timing and checking the last schedule is taken to last this many times as long as for the first.
 CLOSING_MARGIN = 1.5
 # An engine that is later than this is left to end by itself.

@@ -48,7 +48,7 @@ def quick_bound(shop: Shop, context: EngineContext) -> None:
     if _bound_needs_a_schedule(shop) and not context.iterations:
         _short_search(shop, context.part(budgets.SEARCH_BEFORE_BOUND))
     budget = budgets.QUICK_TOUR_BOUND if traits.bounded_by_a_tour(shop) else budgets.QUICK_BOUND
-    models.quick_bound(shop, context.part(*budget))
+    (models.quick_bound if traits.uncapped(shop) else _bound_apart)(shop, context.part(*budget))
 
 
 def warm_up(shop: Shop, context: EngineContext) -> None:
@@ -82,9 +82,12 @@ def _short_search(shop: Shop, context: EngineContext) -> None:
 
 
 def _bound_apart(shop: Shop, context: EngineContext) -> None:
-    """The quick bound, of which only the bounds count: the schedules that it comes across are dropped."""
+    """The quick bound, of which only the bounds count: the schedules that it comes across are dropped.
+
+    A bound for the shop without its cap holds with the cap too.
+    """
     shared = context.shared
     apart = SharedBest(
         shared.clock, shared.best, listener=lambda _, __, bound, source: shared.prove(bound, source)
     )
-    models.quick_bound(shop, replace(context, shared=apart))
+    models.quick_bound(replace(shop, cap=None), replace(context, shared=apart))

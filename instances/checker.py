@@ -5,16 +5,20 @@ from itertools import pairwise
 from flowshop.instances.arrays import INELIGIBLE, NEVER
 from flowshop.instances.errors import InfeasibleError
 from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
-from flowshop.instances.objectives import EndedJob
+from flowshop.instances.objectives import EndedJob, Objective
 from flowshop.instances.schedule import Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_user
 
 
+class CapExceededError(Exception):
+    """A schedule keeps the rules of its shop, but not the shop's `cap`. Users never see this."""
+
+
 def check(shop: Shop, schedule: Schedule) -> tuple[Ticks, Schedule]:
     """Return the value, and the operations by stage, machine and running order.
 
-    Raises `InfeasibleError` for the first broken rule.
+    Raises `InfeasibleError` for the first broken rule, and then `CapExceededError`.
     """
     checker = _Checker(shop, schedule)
     for route in checker.routes:
@@ -26,13 +30,15 @@ def check(shop: Shop, schedule: Schedule) -> tuple[Ticks, Schedule]:
         if shop.permutation:
             checker.check_same_order(queues[0], queue)
     ends = [route[-1].end for route in checker.routes]
-    return objective_value(shop, ends), [slot for queue in queues for slot in queue]
+    if shop.cap and objective_value(shop, shop.cap.objective, ends) > shop.cap.value:
+        raise CapExceededError(f"the schedule is worse in {shop.cap.objective} than it may be")
+    return objective_value(shop, shop.objective, ends), [slot for queue in queues for slot in queue]
 
 
-def objective_value(shop: Shop, ends: list[Ticks]) -> Ticks:
-    """The objective, from each job's end at the last stage."""
+def objective_value(shop: Shop, objective: Objective, ends: list[Ticks]) -> Ticks:
+    """An objective's value, from each job's end at the last stage."""
     dues = [None if due == NEVER else due for due in shop.due.tolist()]
-    return shop.objective.value(list(map(EndedJob, ends, dues, shop.weight.tolist())))
+    return objective.value(list(map(EndedJob, ends, dues, shop.weight.tolist())))
 
 
 class _Checker:

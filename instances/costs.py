@@ -1,6 +1,7 @@
 """An objective as engines see it: every job's cost in one form, and how the costs combine."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -60,3 +61,11 @@ class Costs:
         beyond_lump = allowed - self.lump
         overdue = np.where(self.rate > 0, beyond_lump // self.rate.clip(1), NEVER)
         return np.asarray((self.date + np.where(beyond_lump < 0, 0, overdue)).clip(max=NEVER))
+
+
+class Cap(NamedTuple):
+    """A rule beside the objective: a schedule's value in another objective is at most `value`."""
+
+    objective: Objective
+    costs: Costs
+    value: int

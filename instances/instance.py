@@ -247,8 +247,7 @@ def _with_rules(
         raise InputError(f"the {shop.flow} flow needs permutation to be true")
     if shop.flow != BUFFERED and shop.deteriorates:
         raise InputError(f"the {shop.flow} flow cannot be combined with deterioration")
-    if shop.costs.ceiling(shop.horizon) > limits.VALUE:
-        raise InputError("times × weights need more than 18 digits: use larger units or fewer decimals")
+    limits.require_value(shop.costs.ceiling(shop.horizon))
     return shop
 
 

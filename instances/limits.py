@@ -31,3 +31,9 @@ def require_size(jobs: int, stages: int, machines: int = 0, setup_matrices: int 
     ):
         if count > limit:
             raise InputError(f"the shop has {count:,} {what}, and the limit is {limit:,}")
+
+
+def require_value(largest: int) -> None:
+    """Refuse an objective whose values could overflow."""
+    if largest > VALUE:
+        raise InputError("times × weights need more than 18 digits: use larger units or fewer decimals")

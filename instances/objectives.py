@@ -51,7 +51,7 @@ class Objective(ABC):
 
     @abstractmethod
     def job_cost(self, due: int | None, weight: int) -> JobCost:
-        """What one job adds to a sum, or what it competes with for the greatest."""
+        """One job's cost. Where only the greatest counts, every rate must be 1 and every lump 0."""
 
     def __str__(self) -> str:
         return self.name
@@ -100,10 +100,41 @@ class WeightedCompletion(Objective):
         return JobCost(date=0, rate=weight)
 
 
+class MaxTardiness(Objective):
+    """The most by which any job ends after its due date, or 0. Weights play no part."""
+
+    name = "max-tardiness"
+    is_sum = False
+    counts_due_dates = True
+
+    def value(self, jobs: Sequence[EndedJob]) -> int | Fraction:
+        return max(job.tardiness for job in jobs)
+
+    def job_cost(self, due: int | None, weight: int) -> JobCost:
+        return JobCost(date=due, rate=1)
+
+
+class WeightedLateJobs(Objective):
+    """The sum of the weights of the jobs that end after their due date."""
+
+    name = "weighted-late-jobs"
+    is_sum = True
+    counts_due_dates = True
+    counts_weights = True
+    counts_time = False
+
+    def value(self, jobs: Sequence[EndedJob]) -> int | Fraction:
+        return sum(job.weight for job in jobs if job.tardiness > 0)
+
+    def job_cost(self, due: int | None, weight: int) -> JobCost:
+        return JobCost(date=due, lump=weight)
+
+
 MAKESPAN = Makespan()
 WEIGHTED_TARDINESS = WeightedTardiness()
 WEIGHTED_COMPLETION = WeightedCompletion()
 
 OBJECTIVES: dict[str, Objective] = {
-    objective.name: objective for objective in (MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION)
+    objective.name: objective
+    for objective in (MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION, MaxTardiness(), WeightedLateJobs())
 }

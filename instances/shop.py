@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
-from flowshop.instances.costs import Costs
+from flowshop.instances.costs import Cap, Costs
 from flowshop.instances.flows import Flow
 from flowshop.instances.objectives import Objective
 
@@ -41,6 +41,7 @@ class Shop:
     permutation: bool
     tick: Fraction  # one tick in the user's units of time
     weight_unit: Fraction
+    cap: Cap | None = None  # only while ties are being broken
 
     def __post_init__(self) -> None:
         for field in vars(self).values():
@@ -89,6 +90,10 @@ class Shop:
         return replace(
             self, **arrays, weight=weight, tick=tick, weight_unit=Fraction(1, self.weight_unit.denominator)
         )
+
+    def capped(self, value: int, then: Objective) -> "Shop":
+        """The shop that seeks the best in `then` among the schedules of at most this value."""
+        return replace(self, objective=then, cap=Cap(self.objective, self.costs, value))
 
     def machines_of(self, stage: int) -> range:
         return range(self.first_machine[stage], self.first_machine[stage + 1])

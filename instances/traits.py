@@ -102,3 +102,9 @@ def convex_costs(shop: Shop) -> bool:
 def adds_up(shop: Shop) -> bool:
     """The value is the sum of the jobs' costs, so a relaxation may let each job plan alone."""
     return shop.objective.is_sum
+
+
+@trait("a single objective, with no second one to break ties")
+def uncapped(shop: Shop) -> bool:
+    """Every plan is a schedule: none is ruled out by its value in another objective."""
+    return shop.cap is None

@@ -4,28 +4,28 @@ from flowshop.instances import traits
 from flowshop.instances.runtime.engine import EngineCode, engine
 
 
-@engine("the bound that every method reports")
+@engine("the bound that every method reports", needs=(traits.uncapped,))
 def quick_bound() -> EngineCode:
     from flowshop.models.bounds.quick import quick_bound
 
     return EngineCode(quick_bound)
 
 
-@engine("more rounds of the Lagrangian bound", needs=(traits.adds_up,))
+@engine("more rounds of the Lagrangian bound", needs=(traits.adds_up, traits.uncapped))
 def lagrangian() -> EngineCode:
     from flowshop.models.bounds.sums import deepen
 
     return EngineCode(deepen)
 
 
-@engine("our branch and bound", needs=(traits.one_order,))
+@engine("our branch and bound", needs=(traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch
 
     return EngineCode(branch)
 
 
-@engine("the travelling salesman's subtour model", needs=(traits.bounded_by_a_tour,))
+@engine("the travelling salesman's subtour model", needs=(traits.bounded_by_a_tour, traits.uncapped))
 def subtours() -> EngineCode:
     from flowshop.models.no_wait.subtours import prove_tour
 

@@ -5,9 +5,21 @@ from operator import le
 
 
 def optimum(shop):
+    return min(_objective(shop, ends) for ends in _all_ends(shop))
+
+
+def optima(shop, then):
+    """The optimum, and the least value in a second objective among the schedules that have it."""
+    return min(
+        (_objective(shop, ends), _objective(shop | {"objective": then}, ends)) for ends in _all_ends(shop)
+    )
+
+
+def _all_ends(shop):
+    """The jobs' ends in every schedule, but for some that another beats for every job."""
     jobs = range(len(shop["processing"]))
     if shop.get("permutation", max(shop.get("machines", [1])) == 1):
-        return min(value_of(shop, order) for order in permutations(jobs))
+        return [_ends_of(shop, order) for order in permutations(jobs)]
     states = {tuple(shop.get("release", [0 for _ in jobs]))}
     for stage, count in enumerate(shop["machines"]):
         ends = set()
@@ -16,19 +28,23 @@ def optimum(shop):
                 for order, state in product(permutations(jobs), states):
                     ends.add(_run_stage(shop, stage, order, machine_of, state))
         states = {a for a in ends if not any(a != b and all(map(le, b, a)) for b in ends)}
-    return min(_objective(shop, state) for state in states)
+    return states
 
 
 def value_of(shop, order):
     """The value of a sequence in a permutation shop."""
+    return _objective(shop, _ends_of(shop, order))
+
+
+def _ends_of(shop, order):
     stages = len(shop["processing"][0])
     if shop.get("flow", "buffered") == "buffered":
         ends = shop.get("release", [0] * len(order))
         for stage in range(stages):
             ends = _run_stage(shop, stage, order, [0] * len(order), ends)
-        return _objective(shop, ends)
+        return ends
     starts = earliest_starts(shop, order)
-    return _objective(shop, [starts[job, stages - 1] + shop["processing"][job][-1] for job in sorted(order)])
+    return [starts[job, stages - 1] + shop["processing"][job][-1] for job in sorted(order)]
 
 
 def earliest_starts(shop, order):
@@ -87,8 +103,13 @@ def _objective(shop, ends):
     objective = shop.get("objective", "makespan")
     if objective == "makespan":
         return max(ends)
-    dates = shop["due"] if objective == "weighted-tardiness" else [0] * len(ends)
     weights = shop.get("weight", [1] * len(ends))
-    return sum(
-        w * max(0, end - due) for w, end, due in zip(weights, ends, dates, strict=True) if due is not None
-    )
+    if objective == "weighted-completion":
+        return sum(weight * end for weight, end in zip(weights, ends, strict=True))
+    jobs = zip(weights, ends, shop["due"], strict=True)
+    late = [(weight, end - due) for weight, end, due in jobs if due is not None and end > due]
+    return {
+        "weighted-tardiness": sum(weight * tardiness for weight, tardiness in late),
+        "weighted-late-jobs": sum(weight for weight, _ in late),
+        "max-tardiness": max((tardiness for _, tardiness in late), default=0),
+    }[objective]

@@ -57,7 +57,7 @@ def random_shop(seed, jobs, stages, top=20, machines=None, features=(), **rules)
         shop["weight"] = [draw.randint(0, 9) for _ in range(jobs)]
     if "deterioration" in features:
         shop["deterioration_date"], shop["deterioration_penalty"] = table(span, 0.1), table()
-    if rules.get("objective") == "weighted-tardiness":
+    if "due" in features or OBJECTIVES[rules.get("objective", "makespan")].counts_due_dates:
         shop["due"] = [None if draw.random() < 0.15 else time(2 * span) for _ in range(jobs)]
     return shop
 
@@ -65,10 +65,10 @@ def random_shop(seed, jobs, stages, top=20, machines=None, features=(), **rules)
 ALL_TIMES = ("setups", "initial_setups", "release", "transfer", "weight")
 
 
-def tiny_shop(seed, top=20):
+def tiny_shop(seed, top=20, also=()):
     """Any mix of all the features, small enough for brute force."""
     draw = random.Random(f"tiny {seed}")
-    features = [feature for feature in (*ALL_TIMES, "deterioration") if draw.random() < 0.55]
+    features = [feature for feature in (*ALL_TIMES, "deterioration") if draw.random() < 0.55] + list(also)
     rules = {"objective": draw.choice(list(OBJECTIVES))}
     kind, stages = draw.choice([*FLOWS, "buffered", "free", "flexible", "flexible"]), draw.randint(1, 3)
     if kind in FLOWS:
@@ -78,6 +78,12 @@ def tiny_shop(seed, top=20):
         )
     machines = [draw.randint(1, 2 + (stages < 3)) if kind == "flexible" else 1 for _ in range(stages)]
     return random_shop(seed, draw.randint(1, 4), stages, top, machines, features, permutation=False, **rules)
+
+
+def tiny_shop_with_ties(seed, top=20):
+    """A tiny shop with due dates, and a second objective."""
+    shop = tiny_shop(seed, top, also=["due"])
+    return shop, random.Random(seed).choice([name for name in OBJECTIVES if name != shop["objective"]])
 
 
 def ticks(keywords):

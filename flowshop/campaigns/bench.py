@@ -11,7 +11,7 @@ from flowshop.campaigns import journal, shops
 from flowshop.campaigns.entrants import Entrant, entrants_of
 from flowshop.campaigns.runs import Job, Record, failure, key_of
 from flowshop.campaigns.workers import run_locally, run_on_cluster
-from flowshop.hybrid.solve import Settings, require, usable_cores
+from flowshop.hybrid.settings import Settings, require, usable_cores
 from flowshop.instances.errors import InputError, choose
 from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.files import PathLike

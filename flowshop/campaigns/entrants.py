@@ -14,7 +14,7 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
-from flowshop.hybrid.solve import Settings
+from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.runtime.parameters import split_assignments
 

@@ -18,7 +18,7 @@ from flowshop import __version__, schedule_input
 from flowshop.api import check, solve
 from flowshop.campaigns.entrants import Entrant
 from flowshop.hybrid.budgets import QUICK_BOUND
-from flowshop.hybrid.solve import usable_cores
+from flowshop.hybrid.settings import usable_cores
 from flowshop.instances.errors import InputError
 from flowshop.instances.instance import Instance
 from flowshop.result import Result

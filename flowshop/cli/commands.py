@@ -8,7 +8,7 @@ from pathlib import Path
 import flowshop
 from flowshop.api import Run
 from flowshop.cli import progress, terminal
-from flowshop.hybrid.solve import Settings, usable_cores
+from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances import formats
 from flowshop.instances.errors import InfeasibleError, InputError
 from flowshop.instances.formats import files, json_format
