@@ -1,51 +1,78 @@
-"""When and how hot the annealers run, from the shop's features alone."""
+"""The temperatures of the annealers: their unit, how they fall, and when they rise again."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 
+FEWEST_SLICES = 20  # of a cooling: the temperature only falls between slices
+ADOPT_AFTER = 0.5  # of a cooling: while it is hotter, a search would lose a good schedule again at once
+FULL_RUN_STEPS = 100  # × jobs²: with so many steps, a search can afford its full temperature
+CELLS_PER_SECOND = 1e9  # a rough speed, to guess how many steps fit into a time limit
+STEP_OVERHEAD_CELLS = 300  # what a step costs beside its cells, such as for its random numbers
+CHANGES_PER_OPERATION = 10  # a small change moves the jobs behind it by about a tenth of an operation
+PENALTY_SHARE = 0.25  # of the deterioration penalties, which a good schedule mostly avoids
+
 
 class Cooling(NamedTuple):
+    """Geometric cooling from `hot` to `cold`."""
+
     hot: float
     cold: float
 
     def at(self, done: float) -> float:
+        """The temperature once this share of the cooling is done."""
         return self.hot * math.pow(self.cold / self.hot, done)
 
 
-def rounds(context: EngineContext, longest: int, fixed: int) -> Iterator[tuple[int, float]]:
-    """Like `Task.slices`, but the share that is done starts again from 0 after `longest` steps.
+class Slice(NamedTuple):
+    """Some steps at one temperature."""
 
-    On a small shop, many short coolings find more than one long one. Searches take over
-    another thread's schedule only in the second half of a cooling, when they can keep it.
+    steps: int
+    done: float  # the share of the present cooling that is over
+    reheats: bool  # a cooling has just ended, and this slice begins the next
+
+    @property
+    def may_adopt(self) -> bool:
+        """Is it cold enough to take over a better schedule from another thread?"""
+        return self.done > ADOPT_AFTER
+
+
+def coolings(context: EngineContext, longest: int, fixed: int) -> Iterator[Slice]:
+    """Cut a run into coolings of at most `longest` steps, and those into slices.
+
+    On a small shop, many short coolings find more than one long one. The last cooling ends with the run,
+    however short that makes it. `fixed` is the size of a slice in a run by iterations.
     """
-    steps, begun = 0, 0.0
-    for size, done in context.slices(fixed, most=1 + longest // 20):
-        if steps >= longest:
-            steps, begun = 0, done
-        yield size, max(steps / longest, (done - begun) / (1 - begun + 1e-9))
+    steps = 0
+    begun = 0.0  # the share of the run that was done when this cooling began
+    for size, done in context.slices(fixed, most=1 + longest // FEWEST_SLICES):
+        reheats = steps >= longest
+        if reheats:
+            steps = 0
+            begun = done
+        yield Slice(size, max(steps / longest, (done - begun) / (1 - begun + 1e-9)), reheats)
         steps += size
 
 
-def warmth(shop: Shop, context: EngineContext, cells: int) -> float:
-    """A search with few steps for its jobs has no time to mend what heat breaks, so it runs cooler.
+def short_run_factor(shop: Shop, context: EngineContext, cells: int) -> float:
+    """A factor of at most 1 on the temperature, for a run with few steps for its number of jobs.
 
-    A step is taken to cost about a nanosecond for each of so many cells.
+    Such a run would not win back what a high temperature loses. One step works on `cells` operations.
     """
-    steps = context.iterations or context.seconds_left * 1e9 / (cells + 300)
-    return math.sqrt(min(1.0, steps / (100 * shop.jobs**2)))
+    steps = context.iterations or context.seconds_left * CELLS_PER_SECOND / (cells + STEP_OVERHEAD_CELLS)
+    return math.sqrt(min(1.0, steps / (FULL_RUN_STEPS * shop.jobs**2)))
 
 
-def late_weight(shop: Shop, solution: Solution) -> float:
-    """What it costs to delay every job of a schedule by one tick, and at least one job's worth."""
-    if shop.objective == MAKESPAN:
+def delay_cost(shop: Shop, solution: Solution) -> float:
+    """What it costs to delay every job of a schedule by one tick, and at least the mean rate of one job."""
+    costs = shop.costs
+    if not costs.is_sum:
         return 1.0
     ends = (slot for slot in time_plan(shop, solution.plan) if slot.stage == shop.stages - 1)
-    late = [slot.job for slot in ends if slot.end > shop.costs.date[slot.job]]
-    return float(max(shop.weight[late].sum(), shop.weight.mean()))
+    late = [slot.job for slot in ends if slot.end > costs.date[slot.job]]
+    return float(max(costs.rate[late].sum(), costs.rate.mean()))

@@ -18,15 +18,21 @@ def move(order: Ints, source: int, target: int) -> None:
 
 @inline
 def copy(source: Array, target: Array) -> None:
+    """Fill `target` from the beginning of `source`."""
     for t in range(len(target)):
         put(target, t, at(source, t))
 
 
 @inline
 def sort_by_end(order: Ints, into: Ints, ends: Ints, first: int, stop: int, ties_by_job: bool) -> None:
-    """Sort jobs and their ends [position] together, by insertion: they end nearly in the order they came."""
+    """Write order[first:stop] to `into` in the order of their ends [position], and sort the ends in place.
+
+    It sorts by insertion, which takes nearly linear time, since jobs end nearly in the order they came.
+    Equal ends keep their order, or go by the job's number with `ties_by_job`.
+    """
     for t in range(first, stop):
-        job, end, place = at(order, t), at(ends, t), t
+        job, end = at(order, t), at(ends, t)
+        place = t
         while place > first and at(ends, place - 1) + (ties_by_job and at(into, place - 1) > job) > end:
             put(ends, place, at(ends, place - 1))
             put(into, place, at(into, place - 1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flowshop.heuristics.common import random as chance
-from flowshop.heuristics.common.cooling import Cooling, late_weight, rounds, warmth
+from flowshop.heuristics.common.cooling import Cooling, coolings, delay_cost, short_run_factor
 from flowshop.heuristics.flexible import dispatch, justify, requeue
 from flowshop.heuristics.flexible.queues import floor_of
 from flowshop.instances.kernels.flexible import FlexibleData, flexible_data
@@ -25,7 +25,7 @@ def search_sequences(shop: Shop, context: EngineContext) -> None:
     split = (shop.jobs + 1) // 2 if shop.objective == MAKESPAN and not shop.deteriorates else shop.jobs
     genes = dispatch.Genes(shared.best.plan.sequence, (1 - data.alike) * dispatch.THRIFT_UNIT)
     chain = dispatch.new_chain(shop, genes, split, chance.new_state(context.random()))
-    for steps, done in rounds(context, 100 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
+    for steps, done, _ in coolings(context, 100 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
         known = shared.best.value
         if dispatch.anneal(data, chain, known, scale * SEQUENCES.at(done), done / 2, steps) < known:
             shared.offer(Solution(*dispatch.plan_of(data, chain.best, chain.decoded)), "sequences")
@@ -36,7 +36,7 @@ def search_lists(shop: Shop, context: EngineContext) -> None:
         return
     shared, data, scale = context.shared, _plant(shop, context), _scale(shop, context)
     state, lists, known = chance.new_state(context.random()), None, shared.best.value
-    for steps, done in rounds(context, 1000 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
+    for steps, done, _ in coolings(context, 1000 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
         if lists is None or (shared.best.value < known and done > 0.5):
             by_start = Plan.of_schedule(shop, time_plan(shop, shared.best.plan))
             lists = justify.new_lists(data, by_start.order, state)
@@ -58,7 +58,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
         shared.best.value,
     )
     record = requeue.Record(*np.zeros((3, shop.stages, shop.jobs), np.int64))
-    for steps, done in rounds(
+    for steps, done, _ in coolings(
         context, 3000 * shop.jobs**2 * shop.stages, fixed=1 + 1_000_000 // floor.end.size
     ):
         if shared.best.value < known and done > 0.5:
@@ -84,8 +84,8 @@ def _scale(shop: Shop, context: EngineContext) -> float:
     """About what a small change costs: a tenth of an operation, for the jobs behind it on one machine."""
     setups = shop.setups.mean() if shop.has_setups else 0
     operation = float(shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() / 4)
-    scale = operation / 10 * warmth(shop, context, shop.jobs * shop.stages)
+    scale = operation / 10 * short_run_factor(shop, context, shop.jobs * shop.stages)
     if shop.objective == MAKESPAN:
         return scale
-    behind = late_weight(shop, context.shared.best) * shop.stages / shop.machines
+    behind = delay_cost(shop, context.shared.best) * shop.stages / shop.machines
     return scale * max(behind, 10 * float(shop.weight.mean()))

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from flowshop.heuristics.common import random as chance
-from flowshop.heuristics.common.cooling import Cooling, late_weight, rounds, warmth
+from flowshop.heuristics.common.cooling import Cooling, coolings, delay_cost, short_run_factor
 from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.permutation.trials import (
@@ -49,11 +49,11 @@ def search(shop: Shop, context: EngineContext) -> None:
     best, known, cells = timed.order.copy(), shared.best.value, data.processing.size
     operation = float(shop.processing.mean() + shop.setups.sum() / (shop.stages * shop.jobs**2))
     operation += float(shop.deterioration_penalty.mean()) / 4
-    scale = operation / 10 * late_weight(shop, shared.best) * warmth(shop, context, cells)
+    scale = operation / 10 * delay_cost(shop, shared.best) * short_run_factor(shop, context, cells)
     if data.no_idle:  # there a move shifts the jobs before it too
         scale *= 4
     few, before = shop.jobs <= FEW_JOBS, 0.0
-    for steps, done in rounds(context, 500 if few else 300 * shop.jobs**2, fixed=1 + 1_000_000 // cells):
+    for steps, done, _ in coolings(context, 500 if few else 300 * shop.jobs**2, fixed=1 + 1_000_000 // cells):
         if few and done < before:
             random.shuffle(timed.order[1:])
         before = done
