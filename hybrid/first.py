@@ -4,38 +4,53 @@ import numpy as np
 
 from flowshop.instances.arrays import Floats
 from flowshop.instances.decoding import decode
-from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
-DISPATCHED_JOBS = 5000  # beyond this, even a quick pass over the jobs at every step is too slow
+MOST_DISPATCHED_JOBS = 5000  # beyond this, even a quick pass over the jobs at every step is too slow
+LEAST_WEIGHT = 1e-9  # stands in for 0, so that such a job goes last
 
 
 def first_plan(shop: Shop) -> Plan:
-    work = shop.least_processing / np.diff(shop.first_machine)
-    if shop.objective == MAKESPAN and not shop.has_setups:  # by release, and then by Palmer's slope
-        sequence = np.lexsort(
-            ((work * ((shop.stages - 1) / 2 - np.arange(shop.stages))).sum(axis=1), shop.release)
-        ).tolist()
-    elif shop.jobs > DISPATCHED_JOBS:
-        sequence = np.argsort(
-            (np.maximum(shop.release, shop.costs.date) + work.sum(axis=1)) / (shop.weight + 1e-9)
-        ).tolist()
-    else:
-        sequence = _dispatch(shop, work.mean(axis=1))
-    return decode(shop, sequence)
+    work = shop.least_processing / np.diff(shop.first_machine)  # [job, stage], shared among its machines
+    if shop.objective.is_last_end and not shop.has_setups:
+        return decode(shop, _by_slope(shop, work))
+    if shop.jobs > MOST_DISPATCHED_JOBS:
+        urgency = (np.maximum(shop.release, shop.costs.date) + work.sum(axis=1)) / _weights(shop)
+        return decode(shop, urgency.argsort().tolist())
+    return decode(shop, _dispatch(shop, work.mean(axis=1)))
+
+
+def _by_slope(shop: Shop, work: Floats) -> list[int]:
+    """By release, and then by the slope of Palmer (1965): first the jobs whose work lies at late stages."""
+    slope = (work * ((shop.stages - 1) / 2 - np.arange(shop.stages))).sum(axis=1)
+    return list(np.lexsort((slope, shop.release)).tolist())
 
 
 def _dispatch(shop: Shop, work: Floats) -> list[int]:
-    """Treat the shop as one mean machine. For makespan take the job that can start first, and for a sum the
-    one with the least weighted modified due date: max(its time, the time to its due date) / weight."""
-    slack, weight = shop.costs.date - shop.least_processing.sum(axis=1), shop.weight + 1e-9
-    sequence, now, placed, setups = [], 0.0, np.zeros(shop.jobs), np.zeros(shop.jobs)
+    """Treat the shop as one mean machine, and give it the next job whenever it is free.
+
+    Where only the last end counts, that is the job that can start first. Otherwise it is the one with the
+    least weighted modified due date: max(its time, the time to its due date) / weight.
+    """
+    latest_start = shop.costs.date - shop.least_processing.sum(axis=1)
+    weights = _weights(shop)
+    setups = np.zeros(shop.jobs)  # after the last job so far
+    placed = np.zeros(shop.jobs)  # infinite for the jobs in the sequence
+    sequence = []
+    now = 0.0
     for _ in range(shop.jobs):
         wait = np.maximum(setups, shop.release - now)
-        index = wait if shop.objective == MAKESPAN else np.maximum(wait + work, slack - now) / weight
-        sequence.append(job := int((index + placed).argmin()))
-        now, placed[job] = now + wait[job] + work[job], np.inf
+        index = wait if shop.objective.is_last_end else np.maximum(wait + work, latest_start - now) / weights
+        job = int((index + placed).argmin())
+        sequence.append(job)
+        placed[job] = np.inf
+        now = now + wait[job] + work[job]
         if shop.has_setups:
             setups = shop.setups[:, job].sum(axis=0) / shop.machines
     return sequence
+
+
+def _weights(shop: Shop) -> Floats:
+    """What each job's first tick of lateness costs."""
+    return shop.costs.rate + shop.costs.lump + LEAST_WEIGHT

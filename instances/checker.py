@@ -1,4 +1,7 @@
-"""The judge of every schedule: the rules of the problem in plain Python, with no code of any engine."""
+"""The checker of every schedule: the rules of the problem in plain Python, with no code of any engine.
+
+It states each rule a second time on purpose, and names flows where all other code asks for their traits.
+"""
 
 from itertools import pairwise
 
@@ -42,8 +45,11 @@ def objective_value(shop: Shop, objective: Objective, ends: list[Ticks]) -> Tick
 
 
 class _Checker:
+    """The rules, on one schedule. Making it checks that every job visits every stage once."""
+
     def __init__(self, shop: Shop, schedule: Schedule) -> None:
-        self.shop, self.schedule = shop, schedule
+        self.shop = shop
+        self.schedule = schedule
         found: dict[tuple[int, int], Slot] = {}
         for slot in schedule:
             if (slot.job, slot.stage) in found:
@@ -61,12 +67,15 @@ class _Checker:
     def time(self, ticks: Ticks) -> float:
         return to_user(ticks, self.shop.tick)
 
-    def starts(self, rule: str, slot: Slot, reason: str, moment: Ticks) -> InfeasibleError:
+    def wrong_start(self, rule: str, slot: Slot, reason: str, moment: Ticks) -> InfeasibleError:
+        """The error for an operation whose start disagrees with some moment."""
         detail = f"it starts at {self.time(slot.start)}, but {reason} {self.time(moment)}"
         return self.broken(rule, slot, detail)
 
     def check_operation(self, slot: Slot) -> None:
-        shop, (job, stage, machine, start, end) = self.shop, slot
+        """Its machine, its length, and its start against the job's arrival."""
+        shop = self.shop
+        job, stage, machine, start, end = slot
         machines = shop.machines_of(stage)
         if machine not in machines:
             raise self.broken("machine", slot, f"the stage has no machine {machine - machines[0] + 1}")
@@ -78,16 +87,16 @@ class _Checker:
             raise self.broken(rule, slot, detail)
         if stage == 0:
             if start < shop.release.item(job):
-                raise self.starts("release", slot, "is released at", shop.release.item(job))
+                raise self.wrong_start("release", slot, "is released at", shop.release.item(job))
             return
         before = self.routes[job][stage - 1].end
         arrival = before + shop.transfer.item(stage)
         if start < before:
-            raise self.starts("precedence", slot, "ends the stage before at", before)
+            raise self.wrong_start("precedence", slot, "ends the stage before at", before)
         if start < arrival:
-            raise self.starts("transfer", slot, "arrives at", arrival)
+            raise self.wrong_start("transfer", slot, "arrives at", arrival)
         if shop.flow == NO_WAIT and start > arrival:
-            raise self.starts("no-wait", slot, "arrives at", arrival)
+            raise self.wrong_start("no-wait", slot, "arrives at", arrival)
 
     def queues(self) -> list[Schedule]:
         """Each machine's operations in running order.
@@ -106,23 +115,25 @@ class _Checker:
         return [sorted(queue, key=lambda slot: (slot.start, slot.end, rank[slot.job])) for queue in queues]
 
     def check_machine(self, queue: Schedule) -> None:
+        """Each operation's start against the one before it, and the setup between them."""
         shop = self.shop
         if queue and queue[0].start < (first := shop.setup(queue[0].machine, None, queue[0].job)):
-            raise self.starts("initial setup", queue[0], "the machine's first setup lasts until", first)
+            raise self.wrong_start("initial setup", queue[0], "the machine's first setup lasts until", first)
         for previous, slot in pairwise(queue):
-            other, free = shop.job_names[previous.job], previous.end
+            other = shop.job_names[previous.job]
+            free = previous.end
             if slot.start < free:
-                raise self.starts("overlap", slot, f"job {other} runs on its machine until", free)
+                raise self.wrong_start("overlap", slot, f"job {other} runs on its machine until", free)
             if shop.flow == BLOCKING and slot.stage + 1 < shop.stages:
                 free = self.routes[previous.job][slot.stage + 1].start - shop.transfer.item(slot.stage + 1)
                 if slot.start < free:
-                    raise self.starts("blocking", slot, f"job {other} holds the machine until", free)
+                    raise self.wrong_start("blocking", slot, f"job {other} holds the machine until", free)
             ready = free + shop.setup(slot.machine, previous.job, slot.job)
             if slot.start < ready:
                 rule = "blocking" if slot.start >= ready - (free - previous.end) else "setup"
-                raise self.starts(rule, slot, f"the setup after job {other} lasts until", ready)
+                raise self.wrong_start(rule, slot, f"the setup after job {other} lasts until", ready)
             if shop.flow == NO_IDLE and slot.start > ready:
-                raise self.starts("no-idle", slot, "the machine is ready for it at", ready)
+                raise self.wrong_start("no-idle", slot, "the machine is ready for it at", ready)
 
     def check_same_order(self, first: Schedule, queue: Schedule) -> None:
         for expected, slot in zip(first, queue, strict=True):

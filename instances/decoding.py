@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import INELIGIBLE
 from flowshop.instances.schedule import Plan, Slot, Ticks
 from flowshop.instances.shop import Shop
@@ -18,19 +19,22 @@ def decode(shop: Shop, sequence: Sequence[int]) -> Plan:
     fastest. Every other job goes to the machine that ends it first. So does an early job that no unused
     machine can run. Between equal machines the lowest wins.
     """
-    if shop.machines == shop.stages:
+    if traits.single_machines(shop):
         return Plan.of_sequence(shop, sequence)
     plan = Plan(*np.empty((2, shop.stages, shop.jobs), np.int64))
     ends: list[Ticks] = shop.release.tolist()
     for stage in range(shop.stages):
-        machines, last = shop.machines_of(stage), dict[int, Slot]()
+        machines = shop.machines_of(stage)
+        last: dict[int, Slot] = {}
         for position, job in enumerate(sequence):
             arrival = ends[job] + shop.transfer.item(stage)
             eligible = [machine for machine in machines if shop.processing.item(job, machine) != INELIGIBLE]
             slots = [earliest_slot(shop, job, stage, machine, arrival, last) for machine in eligible]
             unused = [slot for slot in slots if slot.machine not in last and position < len(machines)]
             slot = min(unused, key=lambda s: s.end - s.start) if unused else min(slots, key=lambda s: s.end)
-            last[slot.machine], ends[job], plan.machine[stage, job] = slot, slot.end, slot.machine
+            last[slot.machine] = slot
+            ends[job] = slot.end
+            plan.machine[stage, job] = slot.machine
         plan.order[stage] = sequence
         sequence = sorted(range(shop.jobs), key=ends.__getitem__)
     return plan

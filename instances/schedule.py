@@ -65,5 +65,7 @@ class Plan(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """A plan, and its value in ticks."""
+
     value: int
     plan: Plan

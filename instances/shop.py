@@ -66,6 +66,7 @@ class Shop:
 
     @cached_property
     def deteriorates(self) -> bool:
+        """Can any operation take longer for starting late?"""
         return bool(((self.deterioration_penalty > 0) & (self.deterioration_date < NEVER)).any())
 
     @property
@@ -112,8 +113,10 @@ class Shop:
 
     def duration(self, job: int, machine: int, start: int | Fraction) -> int:
         """The processing time, with the penalty if the start is after the deterioration date."""
-        late = start > self.deterioration_date.item(job, machine)
-        return self.processing.item(job, machine) + late * self.deterioration_penalty.item(job, machine)
+        processing = self.processing.item(job, machine)
+        if start > self.deterioration_date.item(job, machine):
+            return processing + self.deterioration_penalty.item(job, machine)
+        return processing
 
     def blocks(self, stage: int) -> bool:
         """Does a job stay on its machine at this stage until it can move on to the next?"""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-_NEVER = 2**30
+_NEVER = 2**30  # a threshold that the garbage collector does not reach
 
 
 class _Startup:
@@ -14,7 +14,9 @@ class _Startup:
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._depth, self._since, self._total = 0, 0.0, 0.0
+        self._depth = 0
+        self._since = 0.0
+        self._total = 0.0
 
     def __enter__(self) -> None:
         with self._changed:
@@ -58,6 +60,8 @@ def without_full_collections() -> Iterator[None]:
 
 
 class Clock:
+    """Counts the seconds of work since it was made, and apart from them those of start-up."""
+
     def __init__(self) -> None:
         self._wall, self._startup = startup.read()
 
