@@ -22,13 +22,14 @@ from flowshop.instances.schedule import Plan, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
-from flowshop.result import Operation, Progress, Result
+from flowshop.result import Operation, Progress, Result, SecondObjective
 
 
 def solve(
     instance: Instance | PathLike,
     *,
     objective: str | None = None,
+    then: str | None = None,
     flow: str | None = None,
     method: str = "auto",
     time_limit: float = 10.0,
@@ -48,7 +49,7 @@ def solve(
     on this thread whenever the value or the bound improves.
     """
     settings = Settings(
-        method, time_limit, _threads(threads), seed, iterations, gap, {} if params is None else params
+        method, time_limit, _threads(threads), seed, iterations, gap, {} if params is None else params, then
     )
     run = Run(instance, objective, flow, on_progress)
     return run.solve(settings, start)
@@ -161,7 +162,14 @@ class Run:
             )
             for job, stage, machine, start, end in outcome.schedule
         ]
+        then = None
+        if outcome.then is not None:
+            second, unit = outcome.then, outcome.then.shop.value_unit
+            then = SecondObjective(
+                second.shop.objective.name, to_user(second.value, unit), to_user(second.bound, unit)
+            )
         return Result(
+            then=then,
             instance=self.instance.name,
             objective=shop.objective.name,
             flow=shop.flow.name,

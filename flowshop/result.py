@@ -33,6 +33,14 @@ class Progress(NamedTuple):
         return (self.value - self.bound) / self.value if self.value else 0.0
 
 
+class SecondObjective(NamedTuple):
+    """The objective that broke ties. Its bound is for the schedules that are as good in the first."""
+
+    objective: str
+    value: float
+    bound: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A checked schedule, and a bound that no schedule of the shop can beat."""
@@ -45,6 +53,7 @@ class Result:
     value: float
     bound: float
     gap: float
+    then: SecondObjective | None = None
     sequence: list[str] = field(repr=False)
     operations: list[Operation] = field(repr=False)
     history: list[Progress] = field(repr=False)
@@ -62,6 +71,10 @@ class Result:
         """The content of the JSON file."""
         document = {"format": json_format.FORMAT} | vars(self)
         del document["shop"]
+        if self.then is None:
+            del document["then"]
+        else:
+            document["then"] = self.then._asdict()
         return document | {
             key: [row._asdict() for row in vars(self)[key]] for key in ("operations", "history")
         }

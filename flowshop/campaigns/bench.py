@@ -161,10 +161,8 @@ def _plan(
 def _describe(instance: Instance, place: str) -> Record:
     shop = in_ticks(instance)
     about = {"instance": instance.name, "source": place, "hash": shops.content_hash(instance)}
-    return about | {
-        key: getattr(shop, key)
-        for key in ("jobs", "stages", "machines", "has_setups", "permutation", "objective", "flow")
-    }
+    about |= {key: getattr(shop, key) for key in ("jobs", "stages", "machines", "has_setups", "permutation")}
+    return about | {"objective": instance.objective, "flow": instance.flow}
 
 
 def _jobs(batches: list[_Batch], book: Callable[[Record], None]) -> Iterator[Job]:

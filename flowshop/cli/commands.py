@@ -20,7 +20,7 @@ from flowshop.result import CHART_SUFFIXES, SUFFIXES, Progress, Result
 
 def solve(options: Namespace, clock: Clock) -> bool:
     effort = options.time_limit, _threads(options), options.seed, options.iterations, options.gap
-    settings = Settings(options.method, *effort, split_assignments(options.param))
+    settings = Settings(options.method, *effort, split_assignments(options.param), options.then)
     with _running(options, clock, options.start) as run:
         result = run.solve(settings, options.start)
     _finish(options, run, result)

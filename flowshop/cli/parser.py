@@ -43,6 +43,9 @@ def _add_solve(commands: Any) -> None:
     parser = _command(commands, "solve", "find a schedule and a bound", f"methods:{methods}\n\n{examples}")
     _add_shop(parser)
     parser.add_argument(
+        "--then", choices=OBJECTIVES, metavar="OBJECTIVE", help="a second objective, which breaks ties"
+    )
+    parser.add_argument(
         "--method", default="auto", choices=METHODS, metavar="M", help="see below (default: auto)"
     )
     _add_effort(parser, 10, "seconds to spend")
