@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -48,7 +49,15 @@ def test_the_checker_shares_no_code_with_any_engine():
         for name in imports_of(ROOT / "instances/checker.py")
         if name.startswith("flowshop.")
     }
-    assert ours == {"schedule", "shop", "terms", "units"}
+    assert ours == {"arrays", "errors", "flows", "objectives", "schedule", "shop", "units"}
+
+
+@pytest.mark.parametrize("layer", ["heuristics", "models", "hybrid", "instances/kernels"])
+def test_engines_ask_for_traits_and_name_no_objective_or_flow(layer):
+    named = re.compile(r"flowshop\.instances\.(objectives|flows)\.(?!OBJECTIVES)[A-Z_]+")
+    paths = sorted((ROOT / layer).rglob("*.py"))
+    assert paths
+    assert [(path.name, name) for path in paths for name in imports_of(path) if named.fullmatch(name)] == []
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

@@ -6,7 +6,7 @@ import pytest
 import flowshop
 from flowshop import Instance
 from tests import brute_force
-from tests.shops import random_shop, tiny_shop
+from tests.shops import random_shop, tiny_shop, tiny_shop_with_ties
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -14,6 +14,15 @@ def test_proves_tiny_shops(seed):
     keywords = tiny_shop(seed)
     result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
     assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_proves_the_second_objective_of_tiny_shops(seed):
+    keywords, then = tiny_shop_with_ties(seed)
+    first, second = brute_force.optima(keywords, then)
+    method = ["auto", "cpsat", "milp"][seed % 3]
+    result = flowshop.solve(Instance(**keywords), then=then, method=method, time_limit=600, threads=1)
+    assert (result.value, result.bound, *result.then) == (first, first, then, second, second)
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "milp"])
@@ -42,6 +51,16 @@ def test_a_method_that_does_not_apply_names_those_that_do():
         flowshop.InputError, match=r"branch needs a permutation shop.*auto, search, cpsat, milp"
     ):
         flowshop.solve(Instance([[1]], machines=[2]), method="branch")
+
+
+def test_a_method_that_cannot_break_ties_says_so_before_it_runs():
+    with pytest.raises(flowshop.InputError, match=r"hls needs a single objective.*auto, search, cpsat"):
+        flowshop.solve("ta001", method="hls", then="weighted-completion", time_limit=600)
+
+
+def test_an_objective_cannot_break_its_own_ties():
+    with pytest.raises(flowshop.InputError, match="makespan cannot break its own ties"):
+        flowshop.solve("ta001", then="makespan")
 
 
 def run_python(script):
