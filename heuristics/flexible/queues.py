@@ -5,152 +5,155 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import Ints
-from flowshop.instances.kernels.flexible import NOBODY, FlexibleData, cost_of, end_of, setup_of
+from flowshop.instances.kernels.flexible import NO_JOB, FlexibleData, end_of, setup_of
 from flowshop.instances.kernels.jit import inline, routine
 from flowshop.instances.kernels.lanes import at, put, row_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
-CLEAN = 2**30
-MOVES, ENDS, COST = 0, 1, 2
+UP_TO_DATE = 2**30  # beyond every place in a queue
+MOVES, ENDS = 0, 1  # the two logs
 
 
-class Floor(NamedTuple):
+class Queues(NamedTuple):
+    """A timed plan, and the logs of what has changed since the last `keep`."""
+
     queue: Ints  # [machine, place]
     length: Ints  # [machine]
     machine: Ints  # [stage, job]
     place: Ints  # [stage, job]
     end: Ints  # [stage, job]
-    stale_from: Ints  # [machine]: the first place whose end may be wrong, or CLEAN
-    stale_to: Ints  # [machine]: beyond this place, ends only change by being pushed
-    moves: Ints  # [move, (stage, job, old machine, old place)]: since the last `keep`
-    old_ends: Ints  # [change, (stage, job, old end)]
-    counts: Ints  # [MOVES, ENDS or the COST of a sum]
+    stale_from: Ints  # [machine]: the first place whose end may be wrong, or UP_TO_DATE
+    stale_to: Ints  # [machine]: beyond this place, an end only changes if the one before it does
+    move_log: Ints  # [entry, (stage, job, old machine, old place)]
+    end_log: Ints  # [entry, (stage, job, old end)]: by rising stage, and each operation at most once
+    logged: Ints  # [MOVES or ENDS]: the number of entries
 
 
-def floor_of(shop: Shop, plan: Plan) -> Floor:
+def queues_of(shop: Shop, plan: Plan) -> Queues:
     """Everything is stale, so the first `retime` times it all."""
-    queue, length = np.zeros((shop.machines, shop.jobs), np.int64), np.zeros(shop.machines, np.int64)
-    place, end = np.zeros((2, shop.stages, shop.jobs), np.int64)
+    queue = np.zeros((shop.machines, shop.jobs), np.int64)
+    length = np.zeros(shop.machines, np.int64)
+    place = np.zeros((shop.stages, shop.jobs), np.int64)
     for stage, order in enumerate(plan.order):
         for machine in shop.machines_of(stage):
             own = order[plan.machine[stage, order] == machine]
-            queue[machine, : len(own)], length[machine], place[stage, own] = (
-                own,
-                len(own),
-                np.arange(len(own)),
-            )
-    moves, old_ends = (
-        np.zeros((2 * shop.stages + 2 * shop.jobs, 4), np.int64),
-        np.zeros((end.size, 3), np.int64),
-    )
-    stale_from, counts = np.zeros_like(length), np.zeros(3, np.int64)
-    return Floor(
-        queue,
-        length,
-        np.array(plan.machine, order="C"),
-        place,
-        end,
-        stale_from,
-        length.copy(),
-        moves,
-        old_ends,
-        counts,
+            queue[machine, : len(own)] = own
+            length[machine] = len(own)
+            place[stage, own] = np.arange(len(own))
+    return Queues(
+        queue=queue,
+        length=length,
+        machine=np.array(plan.machine, order="C"),
+        place=place,
+        end=np.zeros_like(place),
+        stale_from=np.zeros_like(length),
+        stale_to=length.copy(),
+        move_log=np.zeros((2 * shop.stages, 4), np.int64),  # a step moves at most two jobs at each stage
+        end_log=np.zeros((place.size, 3), np.int64),
+        logged=np.zeros(2, np.int64),
     )
 
 
 @routine
-def relocate(floor: Floor, stage: int, job: int, machine: int, place: int) -> None:
+def relocate(queues: Queues, stage: int, job: int, machine: int, place: int) -> None:
     """Move an operation. `place` counts in the machine's queue without the job."""
-    entry = row_of(floor.moves, at(floor.counts, MOVES))
-    source, origin = at(row_of(floor.machine, stage), job), at(row_of(floor.place, stage), job)
+    source, origin = at(row_of(queues.machine, stage), job), at(row_of(queues.place, stage), job)
+    entry = row_of(queues.move_log, at(queues.logged, MOVES))
     entry[0], entry[1], entry[2], entry[3] = stage, job, source, origin
-    floor.counts[MOVES] += 1
-    _shift(floor, stage, job, machine, place)
-    _mark(floor, source, origin, origin + 1)
-    floor.stale_to[machine] += 1
-    _mark(floor, machine, place, place + 1)
+    queues.logged[MOVES] += 1
+    _shift(queues, stage, job, machine, place)
+    _mark_stale(queues, source, origin, origin + 1)
+    queues.stale_to[machine] += 1
+    _mark_stale(queues, machine, place, place + 1)
 
 
 @routine
-def retime(data: FlexibleData, floor: Floor, tails: Ints, limit: int) -> bool:
+def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int) -> bool:
     """Push changed ends along the queues and on to later stages, until they change nothing more.
 
-    Gives up, and returns False, once an end plus its tail [stage, job] is above the limit.
+    Each end follows from `end_of`, so it takes O(machines + the operations that move). Gives up, and returns
+    False, once an end plus its tail [stage, job] is above the limit.
     """
-    stages, changes = len(data.alike), at(floor.counts, ENDS)
+    stages = len(data.identical)
+    logged = at(queues.logged, ENDS)
     for stage in range(stages):
-        ends, transfer = row_of(floor.end, stage), at(data.transfer, stage)
-        arrivals = row_of(floor.end, stage - 1) if stage else data.release
+        ends = row_of(queues.end, stage)
+        arrivals = row_of(queues.end, stage - 1) if stage else data.release
+        transfer = at(data.transfer, stage)
         for machine in range(at(data.first_machine, stage), at(data.first_machine, stage + 1)):
-            first, queue = at(floor.stale_from, machine), row_of(floor.queue, machine)
-            if first == CLEAN:
+            first = at(queues.stale_from, machine)
+            if first == UP_TO_DATE:
                 continue
-            previous = at(queue, first - 1) if first else NOBODY
-            free, stale_to = at(ends, previous) if first else 0, at(floor.stale_to, machine)
-            for place in range(first, at(floor.length, machine)):
+            queue = row_of(queues.queue, machine)
+            stale_to = at(queues.stale_to, machine)
+            previous = at(queue, first - 1) if first else NO_JOB
+            free = at(ends, previous) if first else 0
+            for place in range(first, at(queues.length, machine)):
                 job = at(queue, place)
                 ready = free + setup_of(data, machine, previous, job)
-                free, previous = end_of(data, machine, job, at(arrivals, job) + transfer, ready), job
+                free = end_of(data, machine, job, at(arrivals, job) + transfer, ready)
+                previous = job
                 old = at(ends, job)
                 if free == old:
                     if place >= stale_to:
                         break
                     continue
                 if free + at(row_of(tails, stage), job) > limit:
-                    put(floor.counts, ENDS, changes)
+                    put(queues.logged, ENDS, logged)
                     return False
-                entry = row_of(floor.old_ends, changes)
-                entry[0], entry[1], entry[2], changes = stage, job, old, changes + 1
+                entry = row_of(queues.end_log, logged)
+                entry[0], entry[1], entry[2] = stage, job, old
+                logged += 1
                 put(ends, job, free)
                 if stage + 1 < stages:
-                    onward = at(row_of(floor.place, stage + 1), job)
-                    _mark(floor, at(row_of(floor.machine, stage + 1), job), onward, onward)
-                elif not data.makespan:
-                    floor.counts[COST] += cost_of(data, job, free) - cost_of(data, job, old)
-    put(floor.counts, ENDS, changes)
+                    onward = at(row_of(queues.place, stage + 1), job)
+                    _mark_stale(queues, at(row_of(queues.machine, stage + 1), job), onward, onward)
+    put(queues.logged, ENDS, logged)
     return True
 
 
 @routine
-def keep(floor: Floor) -> None:
-    floor.counts[MOVES] = floor.counts[ENDS] = 0
-    for machine in range(len(floor.length)):
-        put(floor.stale_from, machine, CLEAN)
-        put(floor.stale_to, machine, 0)
+def keep(queues: Queues) -> None:
+    """Make the changes final, and empty the logs."""
+    queues.logged[MOVES] = queues.logged[ENDS] = 0
+    for machine in range(len(queues.length)):
+        put(queues.stale_from, machine, UP_TO_DATE)
+        put(queues.stale_to, machine, 0)
 
 
 @routine
-def undo(floor: Floor, cost: int) -> None:
-    """Go back to the last `keep`, when the sum was `cost`."""
-    for change in range(at(floor.counts, ENDS)):
-        entry = row_of(floor.old_ends, change)
-        put(row_of(floor.end, entry[0]), entry[1], entry[2])
-    for index in range(at(floor.counts, MOVES) - 1, -1, -1):
-        entry = row_of(floor.moves, index)
-        _shift(floor, entry[0], entry[1], entry[2], entry[3])
-    floor.counts[COST] = cost
-    keep(floor)
+def undo(queues: Queues) -> None:
+    """Go back to the last `keep`."""
+    for index in range(at(queues.logged, ENDS)):
+        entry = row_of(queues.end_log, index)
+        put(row_of(queues.end, entry[0]), entry[1], entry[2])
+    for index in range(at(queues.logged, MOVES) - 1, -1, -1):
+        entry = row_of(queues.move_log, index)
+        _shift(queues, entry[0], entry[1], entry[2], entry[3])
+    keep(queues)
 
 
 @inline
-def _mark(floor: Floor, machine: int, first: int, last: int) -> None:
-    put(floor.stale_from, machine, min(at(floor.stale_from, machine), first))
-    put(floor.stale_to, machine, max(at(floor.stale_to, machine), last))
+def _mark_stale(queues: Queues, machine: int, first: int, last: int) -> None:
+    put(queues.stale_from, machine, min(at(queues.stale_from, machine), first))
+    put(queues.stale_to, machine, max(at(queues.stale_to, machine), last))
 
 
 @routine
-def _shift(floor: Floor, stage: int, job: int, machine: int, place: int) -> None:
-    places, source = row_of(floor.place, stage), at(row_of(floor.machine, stage), job)
-    old, new, hole = row_of(floor.queue, source), row_of(floor.queue, machine), at(places, job)
-    for t in range(hole, place if machine == source else at(floor.length, source) - 1):
+def _shift(queues: Queues, stage: int, job: int, machine: int, place: int) -> None:
+    """Close the job's gap in its old queue, and open one at its new place."""
+    places = row_of(queues.place, stage)
+    source, origin = at(row_of(queues.machine, stage), job), at(places, job)
+    old, new = row_of(queues.queue, source), row_of(queues.queue, machine)
+    for t in range(origin, place if machine == source else at(queues.length, source) - 1):
         put(old, t, at(old, t + 1))
         put(places, at(old, t), t)
-    for t in range(hole if machine == source else at(floor.length, machine), place, -1):
+    for t in range(origin if machine == source else at(queues.length, machine), place, -1):
         put(new, t, at(new, t - 1))
         put(places, at(new, t), t)
     put(new, place, job)
     put(places, job, place)
-    put(row_of(floor.machine, stage), job, machine)
-    floor.length[source] -= 1
-    floor.length[machine] += 1
+    put(row_of(queues.machine, stage), job, machine)
+    queues.length[source] -= 1
+    queues.length[machine] += 1

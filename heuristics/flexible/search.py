@@ -1,91 +1,195 @@
 """The searches for shops without one common order: over sequences, and then over queues or lists."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from flowshop.heuristics.common import random as chance
-from flowshop.heuristics.common.cooling import Cooling, coolings, delay_cost, short_run_factor
-from flowshop.heuristics.flexible import dispatch, justify, requeue
-from flowshop.heuristics.flexible.queues import floor_of
+from flowshop.heuristics.common.cooling import (
+    CHANGES_PER_OPERATION,
+    PENALTY_SHARE,
+    Cooling,
+    coolings,
+    delay_cost,
+    short_run_factor,
+)
+from flowshop.heuristics.common.random import new_state
+from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
+from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
+from flowshop.heuristics.flexible.queues import queues_of
+from flowshop.instances import traits
+from flowshop.instances.arrays import Ints
 from flowshop.instances.kernels.flexible import FlexibleData, flexible_data
-from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 
-SEQUENCES, LISTS, QUEUES = Cooling(0.6, 0.1), Cooling(0.25, 0.04), Cooling(0.7, 0.1)
-MIX = requeue.Mix(swaps=0.4, routes=0.3, reassign=0.2, reach=2)
-LIST_MARGIN = 6  # like the temperatures, in units of `_scale`
+
+class Tuning(NamedTuple):
+    """The numbers of one annealer."""
+
+    cooling: Cooling  # in units of `_temperature_unit`
+    cooling_steps: int  # × jobs², and for queues × stages too: beyond this, several coolings beat a long one
+    slice_cells: int  # the work in a slice of a run by iterations, which is a few milliseconds' worth
+
+
+SEQUENCES = Tuning(Cooling(hot=0.6, cold=0.1), cooling_steps=100, slice_cells=300_000)
+LISTS = Tuning(Cooling(hot=0.25, cold=0.04), cooling_steps=1000, slice_cells=300_000)
+QUEUES = Tuning(Cooling(hot=0.7, cold=0.1), cooling_steps=3000, slice_cells=1_000_000)
+
+LIST_MARGIN = 6  # in temperature units: a second pass seldom wins back more than this
+FINAL_PEAK_WEIGHT = 0.5  # the guide of sequences turns from the machines' mean toward their longest, this far
+LUMP_TEMPERATURE = 0.2  # the temperature unit, in mean lumps: a job turns late only now and then
+GREATEST_COST_TEMPERATURE = 3.0  # in small changes: each moves several jobs beyond the guide's threshold
+
+# The share of a run that goes to sequences. They reorder jobs quickly, and queues then refine the schedule.
+SEQUENCE_SHARE_OF_SUMS = 0.1  # every operation counts, so most of the gain is in the refining
+SEQUENCE_SHARE_OF_PLATEAUS = 0.35  # few jobs decide the value, and it takes large moves to change which
+
+
+def sequence_share(shop: Shop) -> float:
+    """The share of a run that `search_sequences` should get."""
+    if traits.adds_up(shop) and traits.convex_costs(shop):
+        return SEQUENCE_SHARE_OF_SUMS
+    return SEQUENCE_SHARE_OF_PLATEAUS
 
 
 def search_sequences(shop: Shop, context: EngineContext) -> None:
+    """Anneal the sequence of the best schedule, through our decoder."""
     if context.over():
         return
-    shared, data, scale = context.shared, _plant(shop, context), _scale(shop, context)
-    split = (shop.jobs + 1) // 2 if shop.objective == MAKESPAN and not shop.deteriorates else shop.jobs
-    genes = dispatch.Genes(shared.best.plan.sequence, (1 - data.alike) * dispatch.THRIFT_UNIT)
-    chain = dispatch.new_chain(shop, genes, split, chance.new_state(context.random()))
-    for steps, done, _ in coolings(context, 100 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
+    shared = context.shared
+    data = _data(shop, context)
+    operation = max(1.0, _mean_operation(shop))
+    unit = _temperature_unit(shop, context)
+    cap = _soft_cap(shop, context, unit)
+    from_both_ends = traits.heads_meet_tails(shop) and traits.uncapped(shop)  # a cap needs the jobs' ends
+    split = (shop.jobs + 1) // 2 if from_both_ends else shop.jobs
+    load_penalty = np.where(data.identical, 0, decoder.LOAD_PENALTY_UNIT)
+    start = decoder.Encoding(shared.best.plan.sequence, load_penalty)
+    walk = sequence_annealing.new_walk(shop, start, split, new_state(context.random()))
+
+    longest = SEQUENCES.cooling_steps * shop.jobs**2
+    for part in coolings(context, longest, fixed=1 + SEQUENCES.slice_cells // data.processing.size):
         known = shared.best.value
-        if dispatch.anneal(data, chain, known, scale * SEQUENCES.at(done), done / 2, steps) < known:
-            shared.offer(Solution(*dispatch.plan_of(data, chain.best, chain.decoded)), "sequences")
+        guide = new_guide(shop, operation, known, part.done)
+        temperature = unit * SEQUENCES.cooling.at(part.done)
+        value = sequence_annealing.anneal(
+            data, walk, guide, cap, known, temperature, FINAL_PEAK_WEIGHT * part.done, part.steps
+        )
+        if value < known:
+            sequence_annealing.decode(data, walk.best, walk.decoded)
+            shared.offer(Solution(value, decoder.plan_of(walk.decoded)), "sequences")
+            if cap.is_used:
+                cap.protect(decoder.job_ends(walk.decoded))
 
 
 def search_lists(shop: Shop, context: EngineContext) -> None:
+    """Anneal the stages' lists of the best schedule. Only for a shop that `has_lists`."""
     if context.over():
         return
-    shared, data, scale = context.shared, _plant(shop, context), _scale(shop, context)
-    state, lists, known = chance.new_state(context.random()), None, shared.best.value
-    for steps, done, _ in coolings(context, 1000 * shop.jobs**2, fixed=1 + 300_000 // data.processing.size):
-        if lists is None or (shared.best.value < known and done > 0.5):
+    shared = context.shared
+    data = _data(shop, context)
+    unit = _temperature_unit(shop, context)
+    random = new_state(context.random())
+    lists = None
+    known = shared.best.value
+
+    longest = LISTS.cooling_steps * shop.jobs**2
+    for part in coolings(context, longest, fixed=1 + LISTS.slice_cells // data.processing.size):
+        if lists is None or (shared.best.value < known and part.may_adopt):
             by_start = Plan.of_schedule(shop, time_plan(shop, shared.best.plan))
-            lists = justify.new_lists(data, by_start.order, state)
+            lists = list_annealing.new_lists(data, by_start.order, random)
         known = shared.best.value
-        if justify.anneal(data, lists, known, scale * LISTS.at(done), scale * LIST_MARGIN, steps) < known:
-            known, plan = justify.plan_of(data, lists)
+        temperature = unit * LISTS.cooling.at(part.done)
+        if list_annealing.anneal(data, lists, known, temperature, unit * LIST_MARGIN, part.steps) < known:
+            known, plan = list_annealing.best_plan(data, lists)
             shared.offer(Solution(known, plan), "lists")
 
 
 def search_queues(shop: Shop, context: EngineContext) -> None:
+    """Anneal the machines' queues of the best schedule."""
     if context.over():
         return
-    shared, data, scale = context.shared, _plant(shop, context), _scale(shop, context)
-    least_times = shop.least_processing.T + shop.transfer[:, None]
-    tails = np.ascontiguousarray(least_times[::-1].cumsum(axis=0)[::-1] - least_times)
-    state, floor, known = (
-        chance.new_state(context.random()),
-        floor_of(shop, shared.best.plan),
-        shared.best.value,
-    )
-    record = requeue.Record(*np.zeros((3, shop.stages, shop.jobs), np.int64))
-    for steps, done, _ in coolings(
-        context, 3000 * shop.jobs**2 * shop.stages, fixed=1 + 1_000_000 // floor.end.size
-    ):
-        if shared.best.value < known and done > 0.5:
-            floor = floor_of(shop, shared.best.plan)
+    shared = context.shared
+    data = _data(shop, context)
+    operation = max(1.0, _mean_operation(shop))
+    unit = _temperature_unit(shop, context)
+    cap = _soft_cap(shop, context, unit)
+    tails = queue_annealing.least_tails(shop)
+    record = queue_annealing.new_record(shop)
+    random = new_state(context.random())
+    known, start = shared.best.value, shared.best.plan
+    queues = queues_of(shop, start)
+
+    longest = QUEUES.cooling_steps * shop.jobs**2 * shop.stages
+    for part in coolings(context, longest, fixed=1 + QUEUES.slice_cells // queues.end.size):
+        if cap.is_stuck or (shared.best.value < known and part.may_adopt):
+            queues = queues_of(shop, shared.best.plan)
+            _protect_best(shop, context, cap)
         known = shared.best.value
-        value = requeue.anneal(data, floor, tails, MIX, record, known, scale * QUEUES.at(done), steps, state)
+        guide = new_guide(shop, operation, known, part.done)
+        temperature = unit * QUEUES.cooling.at(part.done)
+        value = queue_annealing.anneal(
+            data, queues, tails, guide, cap, record, known, temperature, part.steps, random
+        )
         if value < known:
-            known, order = value, np.lexsort((record.place, record.end), axis=1)
-            shared.offer(Solution(value, Plan(order, record.machine.copy())), "queues")
+            known = value
+            shared.offer(Solution(value, record.plan()), "queues")
+            cap.protect(record.end[-1])
 
 
 def has_lists(shop: Shop, context: EngineContext) -> bool:
-    """Do lists say all that there is to say about this shop's schedules?"""
-    data = _plant(shop, context)
-    return data.makespan and bool(data.alike.all()) and data.setups is None and data.date is None
+    """Is some best schedule one in which each job takes the machine that is free first?
+
+    Lists are scheduled from both sides and know no job's end, so they serve neither job costs nor a cap.
+    """
+    if not traits.heads_meet_tails(shop) or not traits.uncapped(shop):
+        return False
+    data = _data(shop, context)
+    return bool(data.identical.all()) and data.setups is None
 
 
-def _plant(shop: Shop, context: EngineContext) -> FlexibleData:
-    return context.shared.cached("plant", lambda: flexible_data(shop))
+def _data(shop: Shop, context: EngineContext) -> FlexibleData:
+    return context.shared.cached("flexible", lambda: flexible_data(shop))
 
 
-def _scale(shop: Shop, context: EngineContext) -> float:
-    """About what a small change costs: a tenth of an operation, for the jobs behind it on one machine."""
+def _mean_operation(shop: Shop) -> float:
+    """About how long an operation takes its machine, with its setup."""
     setups = shop.setups.mean() if shop.has_setups else 0
-    operation = float(shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() / 4)
-    scale = operation / 10 * short_run_factor(shop, context, shop.jobs * shop.stages)
-    if shop.objective == MAKESPAN:
-        return scale
-    behind = delay_cost(shop, context.shared.best) * shop.stages / shop.machines
-    return scale * max(behind, 10 * float(shop.weight.mean()))
+    return float(shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() * PENALTY_SHARE)
+
+
+def _temperature_unit(shop: Shop, context: EngineContext) -> float:
+    """About what a small change adds to the guide."""
+    costs = shop.costs
+    short_run = short_run_factor(shop, context, shop.jobs * shop.stages)
+    delay = _mean_operation(shop) / CHANGES_PER_OPERATION * short_run
+    if shop.objective.is_last_end:
+        return delay
+    if not costs.is_sum:
+        return delay * GREATEST_COST_TEMPERATURE
+    # It delays the late jobs behind it on one machine, and costs at least one job a whole operation.
+    rate = delay_cost(shop, context.shared.best) * shop.stages / shop.machines
+    rate = max(rate, CHANGES_PER_OPERATION * float(costs.rate.mean()))
+    return delay * rate + LUMP_TEMPERATURE * float(costs.lump.mean()) * short_run
+
+
+def _soft_cap(shop: Shop, context: EngineContext, unit: float) -> SoftCap:
+    """A cap whose penalty starts where a small change beyond it costs one unit of temperature."""
+    small_change = max(1.0, _mean_operation(shop)) / CHANGES_PER_OPERATION
+    cap = new_soft_cap(shop, energy_per_tick=(unit or 1.0) / small_change)
+    _protect_best(shop, context, cap)
+    return cap
+
+
+def _protect_best(shop: Shop, context: EngineContext, cap: SoftCap) -> None:
+    if cap.is_used and cap.has_lumps:
+        cap.protect(_job_ends(shop, context.shared.best.plan))
+
+
+def _job_ends(shop: Shop, plan: Plan) -> Ints:
+    ends = np.zeros(shop.jobs, np.int64)
+    for slot in time_plan(shop, plan):
+        ends[slot.job] = max(ends[slot.job], slot.end)
+    return ends

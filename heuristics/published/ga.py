@@ -1,11 +1,10 @@
 """`ga`: the genetic rival in Xuan et al. (2019), which is their employed bees on their own."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from flowshop.heuristics.published import bees
+from flowshop.heuristics.published import bee_colony
 from flowshop.heuristics.published.evaluators import Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.parameters import parameter
@@ -14,18 +13,18 @@ from flowshop.instances.shop import Shop
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = parameter(80, 1, 1000)  # Nump
-    crossover: float = parameter(0.8, 0, 1)  # CP
-    mutation: float = parameter(0.5, 0, 1)  # MP
-    insertion_share: float = parameter(0.2, 0, 1)  # IT / n
+    population: int = parameter(bee_colony.POPULATION, 1, 1000)
+    crossover: float = parameter(bee_colony.CROSSOVER, 0, 1)
+    mutation: float = parameter(bee_colony.MUTATION, 0, 1)
+    insertion_share: float = parameter(bee_colony.INSERTION_SHARE, 0, 1)
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
-    run_algorithm(_ga, "ga", shop, context, bees.new_hive(shop.jobs, context.parameters.population))
+    run_algorithm(_ga, "ga", shop, context, bee_colony.new_colony(shop.jobs, context.parameters.population))
 
 
 @kernel
-def _ga(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
-    bees.scatter(evaluator, run, hive)
+def _ga(evaluator: Evaluator, run: RunState, params: Params, colony: bee_colony.Colony) -> None:
+    bee_colony.fill_at_random(evaluator, run, colony)
     while another_iteration(run):
-        bees.genetic_phase(evaluator, run, p, hive)
+        bee_colony.genetic_phase(evaluator, run, params, colony)

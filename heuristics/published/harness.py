@@ -1,4 +1,4 @@
-"""Runs a published algorithm, which is one kernel from start to end, under a task's control."""
+"""Runs a published algorithm as one kernel, while a second thread watches the clock and reports."""
 
 import dataclasses
 import threading
@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from flowshop.heuristics.common import random as chance
 from flowshop.heuristics.common.orders import copy
+from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.published.evaluators import WORST, evaluator_of
+from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.decoding import decode
 from flowshop.instances.kernels.jit import intrinsic, routine
@@ -18,52 +19,69 @@ from flowshop.instances.runtime.context import SLICE_SECONDS, EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
 
-ENDLESS = 2**62
+ENDLESS = 2**62  # the iterations of a run that only the clock ends
+COUNTER_WORDS = 16  # a counter that two threads share has 128 bytes, and so a cache line, to itself
+
+# A report decodes the sequence in Python. In a flexible shop that is slow, so reports are spaced by its size.
+REPORT_SECONDS_PER_CELL = 1e-4  # for each pair of a job and a machine
+
+Params = Any  # an algorithm's `Parameters` as a numpy record, whose fields a kernel reads by name
 
 
-class Run(NamedTuple):
+class RunState(NamedTuple):
     """What a kernel shares with the thread that watches it."""
 
     stop: Ints  # [0]: set by the watcher
-    done: Ints  # [0]: iterations
-    iterations: int
-    found: Ints  # [0]: how often the best has been written, twice for each time, so odd while it is
-    least: Ints  # [0]
-    best: Ints
-    chance: Array
+    done: Ints  # [0]: iterations so far
+    iterations: int  # the most
+    version: Ints  # [0]: goes up before and after each write of the best, so it is odd during one (a seqlock)
+    least: Ints  # [0]: the best value
+    best: Ints  # [position]: the best sequence
+    random: Array
 
 
 def run_algorithm(
     algorithm: Callable[..., None], source: str, shop: Shop, context: EngineContext, *extra: Any
 ) -> None:
-    """Call `algorithm(judge, run, parameters, *extra)`. Threads share nothing, as in the papers."""
+    """Call `algorithm(evaluator, run, parameters, *extra)`. Threads share nothing, as in the papers."""
     if context.over():
         return
-    stop, done, found = np.zeros((3, 16), np.int64)
-    state, finished, seen = chance.new_state(context.random()), threading.Event(), 0
-    run = Run(
-        stop, done, context.iterations or ENDLESS, found, np.array([WORST]), np.arange(shop.jobs), state
+    stop, done, version = np.zeros((3, COUNTER_WORDS), np.int64)
+    run = RunState(
+        stop=stop,
+        done=done,
+        iterations=context.iterations or ENDLESS,
+        version=version,
+        least=np.array([WORST]),
+        best=np.arange(shop.jobs),
+        random=new_state(context.random()),
     )
+    finished = threading.Event()
+    reported_version = 0
 
     def report() -> None:
-        nonlocal seen
-        version, value, sequence = int(found[0]), int(run.least[0]), run.best.tolist()
-        if version != seen and version == found[0] and version % 2 == 0:
-            seen = version
+        """Offer the best sequence, if it is new and the kernel did not write to it while it was read."""
+        nonlocal reported_version
+        before = int(version[0])
+        value, sequence = int(run.least[0]), run.best.tolist()
+        if before != reported_version and before == version[0] and before % 2 == 0:
+            reported_version = before
             context.shared.offer(Solution(value, decode(shop, sequence)), source)
 
     def watch() -> None:
+        """Report now and then, and stop the kernel when the run is over."""
         pause = (
-            SLICE_SECONDS if shop.machines == shop.stages else 1e-4 * shop.processing.size
-        )  # decoding is slow here
-        reported = context.shared.clock.seconds
+            SLICE_SECONDS if traits.single_machines(shop) else REPORT_SECONDS_PER_CELL * shop.processing.size
+        )
+        reported_at = context.shared.clock.seconds
         while not finished.wait(min(SLICE_SECONDS, context.seconds_left)) and not context.over():
-            if context.shared.clock.seconds >= reported + pause:
+            if context.shared.clock.seconds >= reported_at + pause:
                 report()
-                reported = context.shared.clock.seconds
+                reported_at = context.shared.clock.seconds
         stop[0] = 1
 
-    evaluator, watcher = evaluator_of(shop, context.shared, stop), threading.Thread(target=watch)
+    evaluator = evaluator_of(shop, context.shared, stop)
+    watcher = threading.Thread(target=watch)
     watcher.start()
     try:
         algorithm(evaluator, run, _as_record(context.parameters), *extra)
@@ -74,8 +92,8 @@ def run_algorithm(
     context.shared.count(int(done[0]))
 
 
-def _as_record(parameters: Any) -> Any:
-    """A kernel reads a numpy record's fields by name. A choice becomes its place among the choices."""
+def _as_record(parameters: Any) -> Params:
+    """A choice becomes its place among the choices. The field `unused` keeps the record from being empty."""
     fields = dataclasses.fields(parameters) if parameters else ()
     values = {"unused": 0} | {field.name: getattr(parameters, field.name) for field in fields}
     values |= {
@@ -88,7 +106,8 @@ def _as_record(parameters: Any) -> Any:
 
 
 @routine
-def another_iteration(run: Run) -> bool:
+def another_iteration(run: RunState) -> bool:
+    """Count one more iteration, unless the time or the iterations are used up."""
     if run.stop[0] or run.done[0] == run.iterations:
         return False
     run.done[0] += 1
@@ -96,13 +115,13 @@ def another_iteration(run: Run) -> bool:
 
 
 @routine
-def remember(run: Run, order: Ints, value: int) -> int:
+def remember(run: RunState, order: Ints, value: int) -> int:
     """Keep a complete sequence if it is the best so far. Returns the value."""
     if value < run.least[0]:
-        _count_up(run.found)
+        _count_up(run.version)
         run.least[0] = value
         copy(order, run.best)
-        _count_up(run.found)
+        _count_up(run.version)
     return value
 
 

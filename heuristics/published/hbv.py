@@ -6,7 +6,6 @@ distances is the paper's virtual one. Algorithm numbers are the paper's.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
 from flowshop.heuristics.published.evaluators import WORST, Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import inline, program, routine
 from flowshop.instances.kernels.lanes import at, row_of
@@ -36,28 +35,30 @@ class Parameters:
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
-    if not context.over():
-        distance = context.shared.cached("line", lambda: permutation_data(shop)).setups.reshape(
-            shop.jobs + 1, -1
-        )
-        by_spread = np.argsort(-shop.processing.std(axis=1), kind="stable")
-        run_algorithm(_hbv, "hbv", shop, context, distance, by_spread)
+    if context.over():
+        return
+    data = context.shared.cached("line", lambda: permutation_data(shop))
+    distance = data.setups.reshape(shop.jobs + 1, -1)  # in a no-wait shop's data, the gaps between ends
+    by_spread = np.argsort(-shop.processing.std(axis=1), kind="stable")
+    run_algorithm(_hbv, "hbv", shop, context, distance, by_spread)
 
 
 @program
-def _hbv(evaluator: Evaluator, run: Run, p: Any, distance: Array, by_spread: Ints) -> None:
+def _hbv(evaluator: Evaluator, run: RunState, params: Params, distance: Array, by_spread: Ints) -> None:
     """Algorithm 7. The run holds the best sequence."""
     jobs = len(run.best)
-    size, longest = min(jobs, max(2, int(p.population_share * jobs))), max(1, int(p.block_share * jobs))
+    size = min(jobs, max(2, int(params.population_share * jobs)))  # migration takes two
+    longest = max(1, int(params.block_share * jobs))
     habitats, changed = np.empty((size, jobs), np.int64), np.empty((size, jobs), np.int64)
-    values, trial, places = np.empty(size, np.int64), np.empty(jobs, np.int64), np.empty(jobs, np.int64)
+    values = np.empty(size, np.int64)
+    trial, places = np.empty(jobs, np.int64), np.empty(jobs, np.int64)
     immigration, emigration, mutation = np.empty(size), np.empty(size), np.empty(size)
     for rank in range(size):
         immigration[rank] = (1 + math.cos((size - 1 - rank) * math.pi / size)) / 2
         emigration[rank] = 1 - immigration[rank]
-    op.fill_mutation_rates(mutation, immigration, emigration, p.mutation)
+    op.fill_mutation_rates(mutation, immigration, emigration, params.mutation)
 
-    op.shuffle(trial, run.chance)
+    op.shuffle(trial, run.random)
     for i in range(size):
         if run.stop[0] and i:
             return
@@ -70,17 +71,17 @@ def _hbv(evaluator: Evaluator, run: Run, p: Any, distance: Array, by_spread: Int
             if run.stop[0]:
                 return
             copy(habitats[i], changed[i])
-            if uniform(run.chance) < immigration[i]:
-                relink(distance, changed[i], habitats[op.roulette(emigration, run.chance)], trial, places)
-            elif p.self_improvement:
-                move_best_block(distance, changed[i], 1 + below(run.chance, longest), False)
-            if uniform(run.chance) < mutation[i]:
-                _destroy_and_rebuild(distance, changed[i], min(p.removed, jobs), run.chance)
+            if uniform(run.random) < immigration[i]:
+                relink(distance, changed[i], habitats[op.roulette(emigration, run.random)], trial, places)
+            elif params.self_improvement:
+                move_best_block(distance, changed[i], 1 + below(run.random, longest), False)
+            if uniform(run.random) < mutation[i]:
+                _destroy_and_rebuild(distance, changed[i], min(params.removed, jobs), run.random)
             values[i] = op.evaluate(evaluator, run, changed[i])
         habitats, changed = changed, habitats
         op.sort_members(habitats, values)
-        if p.vns:
-            _vns(evaluator, run, p, distance, trial, longest)
+        if params.vns:
+            _vns(evaluator, run, params, distance, trial, longest)
         copy(run.best, habitats[0])  # elitism, and the outcome of the VNS
         values[0] = run.least[0]
 
@@ -97,7 +98,8 @@ def _between(distance: Array, order: Ints, a: int, b: int) -> int:
 @routine
 def _insert_last(distance: Array, order: Ints) -> None:
     """Move the last job to its best position."""
-    last, best, least = len(order) - 1, 0, WORST
+    last = len(order) - 1
+    best, least = 0, WORST
     for t in range(last + 1):
         following = t if t < last else last + 1
         added = _between(distance, order, t - 1, last) + _between(distance, order, last, following)
@@ -114,20 +116,24 @@ def _construct(distance: Array, order: Ints, first: int, by_spread: Ints) -> Non
     for job in range(len(order)):
         if job != first and (second == first or distance[first, job] < distance[first, second]):
             second = job
-    order[0], order[min(1, len(order) - 1)], size = first, second, 2
+    order[0] = first
+    order[min(1, len(order) - 1)] = second
+    size = 2
     for job in by_spread:
         if job != first and job != second:
-            order[size], size = job, size + 1
+            order[size] = job
+            size += 1
             _insert_last(distance, order[2:size])
 
 
 @routine
 def relink(distance: Array, order: Ints, guide: Ints, path: Ints, places: Ints) -> None:
     """Algorithm 3: swap toward the guide, and take the best sequence strictly between the two."""
-    best, least, change, differing = -1, WORST, 0, 0
+    best, least = -1, WORST
+    change = differing = 0
     for t in range(len(order)):
         differing += order[t] != guide[t]
-    for replay in range(2):
+    for replay in range(2):  # first the whole path, to find its best point, and then only as far as that
         copy(order, path)
         for t in range(len(path)):
             places[path[t]] = t
@@ -153,8 +159,13 @@ def _around(distance: Array, order: Ints, a: int, b: int) -> int:
 
 @routine
 def move_best_block(distance: Array, order: Ints, length: int, only_gains: bool) -> int:
-    """Algorithm 4: the best move of a block of this length, even a losing one. Returns the change."""
-    jobs, source, target, least = len(order), 0, 0, 0 if only_gains else WORST
+    """Algorithm 4: the best move of a block of this length, even a losing one unless `only_gains`.
+
+    Returns the change in the makespan, and takes O(jobs²).
+    """
+    jobs = len(order)
+    source = target = 0
+    least = 0 if only_gains else WORST
     for first in range(jobs - length + 1):
         last = first + length - 1
         saved = _between(distance, order, first - 1, first) + _between(distance, order, last, last + 1)
@@ -173,21 +184,23 @@ def move_best_block(distance: Array, order: Ints, length: int, only_gains: bool)
 
 
 @routine
-def _destroy_and_rebuild(distance: Array, order: Ints, removed: int, chance: Array) -> None:
+def _destroy_and_rebuild(distance: Array, order: Ints, removed: int, random: Array) -> None:
     """Algorithm 5."""
     for count in range(removed):
-        move(order, below(chance, len(order) - count), len(order) - 1)
+        move(order, below(random, len(order) - count), len(order) - 1)
     for size in range(len(order) - removed + 1, len(order) + 1):
         _insert_last(distance, order[:size])
 
 
 @routine
-def _vns(evaluator: Evaluator, run: Run, p: Any, distance: Array, trial: Ints, longest: int) -> None:
+def _vns(
+    evaluator: Evaluator, run: RunState, params: Params, distance: Array, trial: Ints, longest: int
+) -> None:
     """Algorithm 6. Each search goes on while it gains, and the run keeps what beats its best."""
     copy(run.best, trial)
-    for _ in range(p.shakes):
-        move(trial, below(run.chance, len(trial)), below(run.chance, len(trial)))
+    for _ in range(params.shakes):
+        move(trial, below(run.random, len(trial)), below(run.random, len(trial)))
     for most in 1, longest:
-        while not run.stop[0] and move_best_block(distance, trial, 1 + below(run.chance, most), True) < 0:
+        while not run.stop[0] and move_best_block(distance, trial, 1 + below(run.random, most), True) < 0:
             pass
     op.evaluate(evaluator, run, trial)

@@ -4,7 +4,7 @@ A habitat is a vector of real keys, which stands for a sequence. Algorithm numbe
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,17 @@ from flowshop.heuristics.common.orders import copy
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published import operators as op
 from flowshop.heuristics.published.evaluators import Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.jit import kernel, program, routine
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
-LARGEST_KEY, SIGMA = 4.0, 1e-4
-INVERSE, SWAP, SEGMENT_INSERT, POINT_INSERT = range(4)
+LARGEST_KEY = 4.0  # keys start between 0 and this
+SIGMA = 1e-4  # what Algorithm 4 adds to the largest key if the next is equal
+LOGISTIC_GROWTH = 4  # the logistic map is fully chaotic at this value
+INVERSE, SWAP, SEGMENT_INSERT, POINT_INSERT = range(4)  # the choices of `perturbation`, in their order
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Parameters:
     )
 
 
-class Work(NamedTuple):
+class OpenHabitat(NamedTuple):
     """One habitat as a sequence, while a search works on it."""
 
     order: Ints  # [1, position]
@@ -51,45 +53,54 @@ def solve(shop: Shop, context: EngineContext) -> None:
 
 
 @program
-def _hcbbo(evaluator: Evaluator, run: Run, p: Any) -> None:
-    """Algorithm 3. Below the elites, their array has room for as many rivals."""
-    jobs, size, count = len(run.best), p.population, min(p.elites, p.population)
-    habitats, values, draws = np.empty((size, jobs)), np.empty(size, np.int64), np.empty(size, np.int64)
+def _hcbbo(evaluator: Evaluator, run: RunState, params: Params) -> None:
+    """Algorithm 3. The second half of `elites` holds the best habitats while they compete for a place."""
+    jobs = len(run.best)
+    size = params.population
+    count = min(params.elites, size)
+    habitats, values = np.empty((size, jobs)), np.empty(size, np.int64)
+    draws = np.empty(size, np.int64)
     elites, elite_values = np.empty((2 * count, jobs)), np.empty(2 * count, np.int64)
-    work = Work(
-        np.empty((1, jobs), np.int64), np.empty(1, np.int64), np.empty(jobs), np.empty(jobs, np.int64)
+    work = OpenHabitat(
+        order=np.empty((1, jobs), np.int64),
+        value=np.empty(1, np.int64),
+        ranked=np.empty(jobs),
+        trial=np.empty(jobs, np.int64),
     )
     immigration, emigration, mutation = np.empty(size), np.empty(size), np.empty(size)
     for rank in range(size):
-        immigration[rank], emigration[rank] = (rank + 1) / size, 1 - (rank + 1) / size
-    op.fill_mutation_rates(mutation, immigration, emigration, p.mutation)
+        immigration[rank] = (rank + 1) / size
+        emigration[rank] = 1 - immigration[rank]
+    op.fill_mutation_rates(mutation, immigration, emigration, params.mutation)
 
-    _start(evaluator, run, p, habitats, values, work)
+    _start(evaluator, run, params, habitats, values, work)
     op.sort_members(habitats, values)
     for i in range(count):
         _assign(elites, elite_values, i, habitats[i], values[i])
-    best, stalled = values[0], 0
+    best = values[0]
+    stalled = 0
 
     while another_iteration(run):
-        _migrate(habitats, immigration, emigration, run.chance)
+        _migrate(habitats, immigration, emigration, run.random)
         for i in range(size):
-            values[i] = _mutate(evaluator, run, p, habitats[i], mutation[i], work)
+            values[i] = _mutate(evaluator, run, params, habitats[i], mutation[i], work)
         op.sort_members(habitats, values)
         for i in range(count):  # Algorithm 7
             _assign(elites, elite_values, count + i, habitats[i], values[i])
         op.sort_members(elites, elite_values)
         for i in range(count):
-            elite_values[i] = _further_search(evaluator, run, p, elites[i], work)
-        best, stalled = min(best, elite_values[0]), 0 if elite_values[0] < best else stalled + 1
-        if stalled > p.restart_after:
+            elite_values[i] = _further_search(evaluator, run, params, elites[i], work)
+        stalled = 0 if elite_values[0] < best else stalled + 1
+        best = min(best, elite_values[0])
+        if stalled > params.restart_after:
             stalled = 0
             for i in range(count):
                 to_sequence(elites[i], work.order[0], work.ranked)
-                _disturb(work.order[0], p.perturbation, run.chance)
+                _disturb(work.order[0], params.perturbation, run.random)
                 elite_values[i] = op.evaluate(evaluator, run, work.order[0])
                 to_keys(work.order[0], work.ranked, elites[i])
         for i in range(count):  # Algorithm 8
-            worse = op.find_worse(values, elite_values[i], size, draws, run.chance)
+            worse = op.find_worse(values, elite_values[i], size, draws, run.random)
             if worse >= 0:
                 _assign(habitats, values, worse, elites[i], elite_values[i])
 
@@ -105,7 +116,8 @@ def to_sequence(keys: Floats, order: Ints, ranked: Floats) -> None:
         rank = 0
         for other in range(jobs):
             rank += (keys[other] > keys[t]) | ((keys[other] == keys[t]) & (other < t))
-        order[t], ranked[rank] = rank, keys[t]
+        order[t] = rank
+        ranked[rank] = keys[t]
     for i in range(jobs - 1):
         if ranked[i] == ranked[i + 1]:
             ranked[i] += (ranked[i - 1] - ranked[i]) / jobs if i else SIGMA
@@ -123,91 +135,102 @@ def to_keys(order: Ints, ranked: Floats, keys: Floats) -> None:
 
 
 @routine
-def _start(evaluator: Evaluator, run: Run, p: Any, habitats: Floats, values: Ints, work: Work) -> None:
+def _start(
+    evaluator: Evaluator, run: RunState, params: Params, habitats: Floats, values: Ints, work: OpenHabitat
+) -> None:
     """Each habitat is the logistic map of the one before. Then NEH rebuilds random ones."""
     for i in range(len(values)):
         for t in range(habitats.shape[1]):
             before = habitats[i - 1, t] / LARGEST_KEY
             habitats[i, t] = LARGEST_KEY * (
-                4 * before * (1 - before) if i and p.chaotic else uniform(run.chance)
+                LOGISTIC_GROWTH * before * (1 - before) if i and params.chaotic else uniform(run.random)
             )
-        values[i] = _open(evaluator, run, habitats[i], work)
+        values[i] = _open_habitat(evaluator, run, habitats[i], work)
     for _ in range(len(values)):
-        i = below(run.chance, len(values))
-        _open(evaluator, run, habitats[i], work)
+        i = below(run.random, len(values))
+        _open_habitat(evaluator, run, habitats[i], work)
         copy(work.order[0], work.trial)
         op.replace_if_better(
             work.order, work.value, 0, work.trial, op.complete(evaluator, run, work.trial, 1)
         )
-        values[i] = _close(work, habitats[i])
+        values[i] = _close_habitat(work, habitats[i])
 
 
 @routine
-def _migrate(habitats: Floats, immigration: Floats, emigration: Floats, chance: Array) -> None:
+def _migrate(habitats: Floats, immigration: Floats, emigration: Floats, random: Array) -> None:
     """Algorithm 5."""
     for i in range(len(habitats)):
-        if uniform(chance) < immigration[i]:
+        if uniform(random) < immigration[i]:
             for t in range(habitats.shape[1]):
-                habitats[i, t] = habitats[op.roulette(emigration, chance), t]
+                habitats[i, t] = habitats[op.roulette(emigration, random), t]
 
 
 @routine
-def _mutate(evaluator: Evaluator, run: Run, p: Any, keys: Floats, rate: float, work: Work) -> int:
+def _mutate(
+    evaluator: Evaluator, run: RunState, params: Params, keys: Floats, rate: float, work: OpenHabitat
+) -> int:
     """Algorithm 6."""
     jobs = len(keys)
-    _open(evaluator, run, keys, work)
-    if uniform(run.chance) < rate:
+    _open_habitat(evaluator, run, keys, work)
+    if uniform(run.random) < rate:
         for _ in range(jobs * (jobs - 1)):
             if run.stop[0]:
                 break
             copy(work.order[0], work.trial)
-            _disturb(work.trial, p.mutation_search, run.chance)
+            _disturb(work.trial, params.mutation_search, run.random)
             op.replace_if_better(
                 work.order, work.value, 0, work.trial, op.evaluate(evaluator, run, work.trial)
             )
     elif not run.stop[0]:
-        op.try_insertion(evaluator, run, work.order, work.value, 0, below(run.chance, jobs), work.trial)
-    return _close(work, keys)
+        op.try_insertion(evaluator, run, work.order, work.value, 0, below(run.random, jobs), work.trial)
+    return _close_habitat(work, keys)
 
 
 @routine
-def _further_search(evaluator: Evaluator, run: Run, p: Any, keys: Floats, work: Work) -> int:
-    _open(evaluator, run, keys, work)
-    for _ in range(p.further_tries):
+def _further_search(
+    evaluator: Evaluator, run: RunState, params: Params, keys: Floats, work: OpenHabitat
+) -> int:
+    """Try insertions of random jobs until one gains. Returns the habitat's value."""
+    _open_habitat(evaluator, run, keys, work)
+    for _ in range(params.further_tries):
         if run.stop[0] or op.try_insertion(
-            evaluator, run, work.order, work.value, 0, below(run.chance, len(keys)), work.trial
+            evaluator, run, work.order, work.value, 0, below(run.random, len(keys)), work.trial
         ):
             break
-    return _close(work, keys)
+    return _close_habitat(work, keys)
 
 
 @routine
-def _disturb(order: Ints, kind: int, chance: Array) -> None:
+def _disturb(order: Ints, kind: int, random: Array) -> None:
+    """Make one random move of this kind."""
     if kind == INVERSE:
-        op.invert_stretch(order, chance)
+        op.invert_stretch(order, random)
     elif kind == SWAP:
-        op.swap_two(order, chance)
+        op.swap_two(order, random)
     elif kind == SEGMENT_INSERT:
-        op.stretch_insert(order, chance)
+        op.stretch_insert(order, random)
     else:
-        op.point_insert(order, chance)
+        op.point_insert(order, random)
 
 
 @routine
-def _open(evaluator: Evaluator, run: Run, keys: Floats, work: Work) -> int:
+def _open_habitat(evaluator: Evaluator, run: RunState, keys: Floats, work: OpenHabitat) -> int:
+    """Turn the keys into a sequence to work on. Returns its value."""
     to_sequence(keys, work.order[0], work.ranked)
     work.value[0] = op.evaluate(evaluator, run, work.order[0])
     return int(work.value[0])
 
 
 @routine
-def _close(work: Work, keys: Floats) -> int:
+def _close_habitat(work: OpenHabitat, keys: Floats) -> int:
+    """Write the sequence back as keys. Returns its value."""
     to_keys(work.order[0], work.ranked, keys)
     return int(work.value[0])
 
 
 @routine
 def _assign(habitats: Floats, values: Ints, index: int, keys: Floats, value: int) -> None:
+    """Put keys and their value in the place of one habitat."""
     values[index] = value
     for t in range(len(keys)):
         habitats[index, t] = keys[t]

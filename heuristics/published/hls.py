@@ -1,7 +1,6 @@
 """`hls`: the hybrid local search of Wang, Li and Ma (2017). Algorithm numbers are the paper's."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -9,14 +8,15 @@ from flowshop.heuristics.common.orders import copy
 from flowshop.heuristics.common.random import below
 from flowshop.heuristics.published import operators as op
 from flowshop.heuristics.published.evaluators import WORST, Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import program, routine
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
-INSERTION, EXCHANGE, SWAP = range(3)
+INSERTION, EXCHANGE, SWAP = range(3)  # the choices of `local_search`, in their order
+ELITE_DIVISOR = 4  # the global search works on the best quarter of the population, as in Algorithm 2
 
 
 @dataclass(frozen=True)
@@ -36,50 +36,52 @@ def solve(shop: Shop, context: EngineContext) -> None:
 
 
 @program
-def _hls(evaluator: Evaluator, run: Run, p: Any) -> None:
+def _hls(evaluator: Evaluator, run: RunState, params: Params) -> None:
     """Algorithm 1. The run remembers the best sequence, which is all that PotentialInd and s_best do."""
     jobs = len(run.best)
-    members, values = np.empty((p.population, jobs), np.int64), np.empty(p.population, np.int64)
+    members, values = np.empty((params.population, jobs), np.int64), np.empty(params.population, np.int64)
     trial, spare, positions = np.empty(jobs, np.int64), np.empty(jobs, np.int64), np.empty(jobs, np.int64)
-    draws = np.empty(p.population, np.int64)
-    for i in range(p.population):
-        op.shuffle(members[i], run.chance)
+    draws = np.empty(params.population, np.int64)
+    for i in range(params.population):
+        op.shuffle(members[i], run.random)
         values[i] = op.evaluate(evaluator, run, members[i])
-    if p.neh_start:
+    if params.neh_start:
         op.improve_by_neh(evaluator, run, members, values, trial)
 
     while another_iteration(run):
-        _global_search(evaluator, run, p, members, values, trial, draws)
-        for i in range(p.population):
-            op.shuffle(positions, run.chance)
-            for position in positions[: 1 + p.further_tries]:  # the single search, then the further search
+        _global_search(evaluator, run, params, members, values, trial, draws)
+        for i in range(params.population):
+            op.shuffle(positions, run.random)
+            for position in positions[
+                : 1 + params.further_tries
+            ]:  # the single search, then the further search
                 if run.stop[0] or _local_search(
-                    evaluator, run, p, members, values, i, position, trial, spare
+                    evaluator, run, params, members, values, i, position, trial, spare
                 ):
                     break
             else:
-                heavy_perturbation(members[i], run.chance)
+                heavy_perturbation(members[i], run.random)
                 values[i] = op.evaluate(evaluator, run, members[i])
-            _update(members, values, members[i], values[i], p.update_tries, draws, run.chance)
+            _update(members, values, members[i], values[i], params.update_tries, draws, run.random)
 
 
 @routine
 def _global_search(
-    evaluator: Evaluator, run: Run, p: Any, members: Ints, values: Ints, trial: Ints, draws: Ints
+    evaluator: Evaluator, run: RunState, params: Params, members: Ints, values: Ints, trial: Ints, draws: Ints
 ) -> None:
     """Algorithm 2."""
     op.sort_members(members, values)
-    for _ in range(p.global_rounds):
-        for i in range(max(1, p.population // 4)):
+    for _ in range(params.global_rounds):
+        for i in range(max(1, params.population // ELITE_DIVISOR)):
             steps = 0
-            while steps < p.mutation * len(trial) and not run.stop[0]:
+            while steps < params.mutation * len(trial) and not run.stop[0]:
                 copy(members[i], trial)
-                if p.heavy_global:
-                    heavy_perturbation(trial, run.chance)
+                if params.heavy_global:
+                    heavy_perturbation(trial, run.random)
                 else:
-                    op.point_insert(trial, run.chance)  # the light perturbation
+                    op.point_insert(trial, run.random)  # the light perturbation
                 found = op.evaluate(evaluator, run, trial)
-                _update(members, values, trial, found, p.population, draws, run.chance)
+                _update(members, values, trial, found, params.population, draws, run.random)
                 op.replace_if_better(members, values, i, trial, found)
                 steps += 1
         op.sort_members(members, values)
@@ -87,21 +89,21 @@ def _global_search(
 
 @routine
 def _update(
-    members: Ints, values: Ints, order: Ints, found: int, tries: int, draws: Ints, chance: Array
+    members: Ints, values: Ints, order: Ints, found: int, tries: int, draws: Ints, random: Array
 ) -> None:
     """Algorithm 3 with all members as tries, and otherwise Algorithm 4."""
-    worse = op.find_worse(values, found, tries, draws, chance)
+    worse = op.find_worse(values, found, tries, draws, random)
     if worse >= 0:
         op.replace_if_better(members, values, worse, order, found)
 
 
 @routine
-def heavy_perturbation(order: Ints, chance: Array) -> None:
+def heavy_perturbation(order: Ints, random: Array) -> None:
     """For three positions p1 < p2 < p3, exchange the jobs from p1 to p2 with those after p2 up to p3."""
     if len(order) >= 3:
-        a, c = op.two_positions(len(order), chance)
-        b = below(chance, len(order) - 2)
-        b += b >= a
+        a, c = op.two_positions(len(order), random)
+        b = below(random, len(order) - 2)
+        b += b >= a  # skip the two that are taken
         b += b >= c
         op.swap_stretches(order, min(a, b), max(a, min(b, c)) + 1, max(b, c) + 1)
 
@@ -109,8 +111,8 @@ def heavy_perturbation(order: Ints, chance: Array) -> None:
 @routine
 def _local_search(
     evaluator: Evaluator,
-    run: Run,
-    p: Any,
+    run: RunState,
+    params: Params,
     members: Ints,
     values: Ints,
     i: int,
@@ -119,11 +121,12 @@ def _local_search(
     best: Ints,
 ) -> bool:
     """Section 3.5, or one of the two rivals of section 4.6."""
-    if p.local_search == INSERTION:
+    if params.local_search == INSERTION:
         return op.try_insertion(evaluator, run, members, values, i, position, trial)
     least = WORST
-    for other in range(len(trial) - (p.local_search == EXCHANGE)):
-        partner = other + 1 if p.local_search == EXCHANGE else position
+    adjacent = params.local_search == EXCHANGE
+    for other in range(len(trial) - 1 if adjacent else len(trial)):
+        partner = other + 1 if adjacent else position
         copy(members[i], trial)
         trial[other], trial[partner] = trial[partner], trial[other]
         found = WORST if run.stop[0] else op.evaluate(evaluator, run, trial)

@@ -1,11 +1,10 @@
 """`idabc`: the improved discrete artificial bee colony of Xuan, Zhang and Li (2019)."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from flowshop.heuristics.published import bees
+from flowshop.heuristics.published import bee_colony
 from flowshop.heuristics.published.evaluators import Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.heuristics.published.operators import roulette
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.runtime.context import EngineContext
@@ -15,30 +14,34 @@ from flowshop.instances.shop import Shop
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = parameter(80, 1, 1000)  # Nump
-    limit: int = parameter(8, 1, 10**9)
-    crossover: float = parameter(0.8, 0, 1)  # CP
-    mutation: float = parameter(0.5, 0, 1)  # MP
-    insertion_share: float = parameter(0.2, 0, 1)  # IT / n
-    cycles: int = parameter(5, 0, 10**6)  # of the MVNS
+    population: int = parameter(bee_colony.POPULATION, 1, 1000)
+    limit: int = parameter(8, 1, 10**9)  # a scout takes over a source that has stalled so long
+    crossover: float = parameter(bee_colony.CROSSOVER, 0, 1)
+    mutation: float = parameter(bee_colony.MUTATION, 0, 1)
+    insertion_share: float = parameter(bee_colony.INSERTION_SHARE, 0, 1)
+    cycles: int = parameter(bee_colony.CYCLES, 0, 10**6)
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
-    run_algorithm(_idabc, "idabc", shop, context, bees.new_hive(shop.jobs, context.parameters.population))
+    run_algorithm(
+        _idabc, "idabc", shop, context, bee_colony.new_colony(shop.jobs, context.parameters.population)
+    )
 
 
 @kernel
-def _idabc(evaluator: Evaluator, run: Run, p: Any, hive: bees.Hive) -> None:
+def _idabc(evaluator: Evaluator, run: RunState, params: Params, colony: bee_colony.Colony) -> None:
     """The steps of section 3.1."""
-    bees.scatter(evaluator, run, hive)
+    bee_colony.fill_at_random(evaluator, run, colony)
     while another_iteration(run):
-        for i in range(p.population):
-            hive.idle[i] += 1
-        bees.genetic_phase(evaluator, run, p, hive)  # employed bees
-        bees.update_fitness(hive)
-        for _ in range(p.population):  # onlookers
+        for i in range(params.population):
+            colony.stalled[i] += 1
+        bee_colony.genetic_phase(evaluator, run, params, colony)  # employed bees
+        bee_colony.update_fitness(colony)
+        for _ in range(params.population):  # onlookers
             if not run.stop[0]:
-                bees.neighbourhood_search(evaluator, run, p, hive, roulette(hive.fitness, run.chance))
-        for i in range(p.population):  # scouts
-            if hive.idle[i] >= p.limit and not run.stop[0]:
-                bees.greedy_step(evaluator, run, hive, i)
+                bee_colony.neighbourhood_search(
+                    evaluator, run, params, colony, roulette(colony.fitness, run.random)
+                )
+        for i in range(params.population):  # scouts
+            if colony.stalled[i] >= params.limit and not run.stop[0]:
+                bee_colony.greedy_step(evaluator, run, colony, i)

@@ -1,16 +1,15 @@
 """`ig`: the iterated greedy with local search of Ruiz and Stützle (2007, 2008)."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from flowshop.heuristics.common.acceptance import accepts
 from flowshop.heuristics.common.orders import copy, move
-from flowshop.heuristics.common.random import below, uniform
+from flowshop.heuristics.common.random import below
 from flowshop.heuristics.published import operators as op
 from flowshop.heuristics.published.evaluators import Evaluator
-from flowshop.heuristics.published.harness import Run, another_iteration, run_algorithm
+from flowshop.heuristics.published.harness import Params, RunState, another_iteration, run_algorithm
 from flowshop.heuristics.published.neh import priority_order
 from flowshop.instances.arrays import Ints
 from flowshop.instances.kernels.jit import kernel, routine
@@ -28,34 +27,42 @@ class Parameters:
 
 def solve(shop: Shop, context: EngineContext) -> None:
     trial, jobs = np.zeros((2, shop.jobs), np.int64)
-    run_algorithm(
-        _ig, "ig", shop, context, priority_order(shop), trial, jobs, float(shop.least_processing.mean()) / 10
-    )
+    run_algorithm(_ig, "ig", shop, context, priority_order(shop), trial, jobs, _temperature_unit(shop))
+
+
+def _temperature_unit(shop: Shop) -> float:
+    """The paper's: a tenth of the mean processing time. If the value is not a time, of the mean lump."""
+    return float((shop.least_processing if shop.objective.counts_time else shop.costs.lump).mean()) / 10
 
 
 @kernel
-def _ig(evaluator: Evaluator, run: Run, p: Any, current: Ints, trial: Ints, jobs: Ints, tenth: float) -> None:
-    value = _local_search(evaluator, run, p, current, op.complete(evaluator, run, current, 1), jobs)
-    size, removed = len(current), min(p.removed, len(current))
+def _ig(
+    evaluator: Evaluator, run: RunState, params: Params, current: Ints, trial: Ints, jobs: Ints, unit: float
+) -> None:
+    """NEH on the order in `current`, and then the paper's loop. `trial` and `jobs` are scratch."""
+    value = _local_search(evaluator, run, params, current, op.complete(evaluator, run, current, 1), jobs)
+    size = len(current)
+    removed = min(params.removed, size)
     while another_iteration(run):
         copy(current, trial)
         for count in range(removed):  # destruction
-            move(trial, below(run.chance, size - count), size - 1)
-        found = _local_search(
-            evaluator, run, p, trial, op.complete(evaluator, run, trial, size - removed), jobs
-        )
-        if found <= value - p.temperature * tenth * math.log(1 - uniform(run.chance)):
+            move(trial, below(run.random, size - count), size - 1)
+        found = op.complete(evaluator, run, trial, size - removed)  # construction
+        found = _local_search(evaluator, run, params, trial, found, jobs)
+        if accepts(run.random, params.temperature * unit, value, found):
             value = found
             copy(trial, current)
 
 
 @routine
-def _local_search(evaluator: Evaluator, run: Run, p: Any, order: Ints, value: int, jobs: Ints) -> int:
+def _local_search(
+    evaluator: Evaluator, run: RunState, params: Params, order: Ints, value: int, jobs: Ints
+) -> int:
     """Put each job, in random order, at its best place, until a whole pass gains nothing."""
-    improved = p.local_search != 0
+    improved = params.local_search != 0
     while improved:
         before = value
-        op.shuffle(jobs, run.chance)
+        op.shuffle(jobs, run.random)
         for job in jobs:
             position = 0
             while order[position] != job:

@@ -5,35 +5,37 @@ import math
 from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.published.evaluators import NOWHERE, Evaluator, best_place, value
-from flowshop.heuristics.published.harness import Run, remember
+from flowshop.heuristics.published.harness import RunState, remember
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.jit import routine
 
 
 @routine
-def evaluate(evaluator: Evaluator, run: Run, order: Ints) -> int:
+def evaluate(evaluator: Evaluator, run: RunState, order: Ints) -> int:
+    """The value of a complete sequence, which the run remembers if it is the best so far."""
     return remember(run, order, value(evaluator, order))
 
 
 @routine
-def shuffle(order: Ints, chance: Array) -> None:
+def shuffle(order: Ints, random: Array) -> None:
     """Fill with a random order of 0, 1, 2 and so on."""
     for t in range(len(order)):
-        other = below(chance, t + 1)
+        other = below(random, t + 1)
         order[t] = order[other]
         order[other] = t
 
 
 @routine
-def two_positions(size: int, chance: Array) -> tuple[int, int]:
+def two_positions(size: int, random: Array) -> tuple[int, int]:
     """Two different ones, the lower first. A single job gives its own position twice."""
-    a = below(chance, size)
-    b = (a + 1 + below(chance, size - 1)) % size
+    a = below(random, size)
+    b = (a + 1 + below(random, size - 1)) % size
     return min(a, b), max(a, b)
 
 
 @routine
 def reverse(order: Ints, first: int, last: int) -> None:
+    """Reverse order[first : last + 1]."""
     for t in range((last - first + 1) // 2):
         order[first + t], order[last - t] = order[last - t], order[first + t]
 
@@ -47,29 +49,31 @@ def swap_stretches(order: Ints, first: int, middle: int, stop: int) -> None:
 
 
 @routine
-def swap_two(order: Ints, chance: Array) -> None:
-    a, b = two_positions(len(order), chance)
+def swap_two(order: Ints, random: Array) -> None:
+    """Exchange two random jobs."""
+    a, b = two_positions(len(order), random)
     order[a], order[b] = order[b], order[a]
 
 
 @routine
-def invert_stretch(order: Ints, chance: Array) -> None:
-    first, last = two_positions(len(order), chance)
+def invert_stretch(order: Ints, random: Array) -> None:
+    """Reverse a random stretch."""
+    first, last = two_positions(len(order), random)
     reverse(order, first, last)
 
 
 @routine
-def point_insert(order: Ints, chance: Array) -> None:
+def point_insert(order: Ints, random: Array) -> None:
     """Move a job behind a random later one."""
-    source, target = two_positions(len(order), chance)
+    source, target = two_positions(len(order), random)
     move(order, source, target)
 
 
 @routine
-def stretch_insert(order: Ints, chance: Array) -> None:
+def stretch_insert(order: Ints, random: Array) -> None:
     """Move a random stretch to a random place among the other jobs."""
-    first, last = two_positions(len(order), chance)
-    target = below(chance, len(order) - (last - first))
+    first, last = two_positions(len(order), random)
+    target = below(random, len(order) - (last - first))
     if target < first:
         swap_stretches(order, target, first, last + 1)
     else:
@@ -77,7 +81,7 @@ def stretch_insert(order: Ints, chance: Array) -> None:
 
 
 @routine
-def complete(evaluator: Evaluator, run: Run, order: Ints, size: int) -> int:
+def complete(evaluator: Evaluator, run: RunState, order: Ints, size: int) -> int:
     """Insert the jobs from order[size] on, each at its best place, as NEH does. Returns the value."""
     for placed in range(size, len(order)):
         if run.stop[0]:
@@ -87,7 +91,7 @@ def complete(evaluator: Evaluator, run: Run, order: Ints, size: int) -> int:
 
 
 @routine
-def reinsert(evaluator: Evaluator, run: Run, order: Ints, position: int, must_move: bool) -> int:
+def reinsert(evaluator: Evaluator, run: RunState, order: Ints, position: int, must_move: bool) -> int:
     """Move one job to its best place, or to its best other place. Returns the value."""
     last = len(order) - 1
     move(order, position, last)
@@ -100,7 +104,7 @@ def reinsert(evaluator: Evaluator, run: Run, order: Ints, position: int, must_mo
 
 @routine
 def try_insertion(
-    evaluator: Evaluator, run: Run, members: Ints, values: Ints, member: int, position: int, trial: Ints
+    evaluator: Evaluator, run: RunState, members: Ints, values: Ints, member: int, position: int, trial: Ints
 ) -> bool:
     """The insertion-based local search of Wang et al.: keep the job's best other place if that is better."""
     copy(members[member], trial)
@@ -109,6 +113,7 @@ def try_insertion(
 
 @routine
 def replace_if_better(members: Ints, values: Ints, member: int, order: Ints, found: int) -> bool:
+    """Put a sequence of value `found` in a member's place, if it is better. Returns whether it was."""
     if found >= values[member]:
         return False
     copy(order, members[member])
@@ -117,18 +122,18 @@ def replace_if_better(members: Ints, values: Ints, member: int, order: Ints, fou
 
 
 @routine
-def improve_by_neh(evaluator: Evaluator, run: Run, members: Ints, values: Ints, trial: Ints) -> None:
+def improve_by_neh(evaluator: Evaluator, run: RunState, members: Ints, values: Ints, trial: Ints) -> None:
     """As often as there are members, rebuild a random one by NEH in its own order, and keep the better."""
     for _ in range(len(values)):
-        member = below(run.chance, len(values))
+        member = below(run.random, len(values))
         copy(members[member], trial)
         replace_if_better(members, values, member, trial, complete(evaluator, run, trial, 1))
 
 
 @routine
-def find_worse(values: Ints, found: int, tries: int, draws: Ints, chance: Array) -> int:
+def find_worse(values: Ints, found: int, tries: int, draws: Ints, random: Array) -> int:
     """Draw different members, so many at most, until one is worse than `found`. −1 if none is."""
-    shuffle(draws, chance)
+    shuffle(draws, random)
     for member in draws[:tries]:
         if found < values[member]:
             return int(member)
@@ -147,11 +152,12 @@ def sort_members(members: Array, values: Ints) -> None:
 
 
 @routine
-def roulette(weights: Floats, chance: Array) -> int:
+def roulette(weights: Floats, random: Array) -> int:
+    """Draw an index with a probability in proportion to its weight."""
     total = 0.0
     for weight in weights:
         total += weight
-    left = total * uniform(chance)
+    left = total * uniform(random)
     for index in range(len(weights) - 1):
         left -= weights[index]
         if left < 0:

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop import InputError, Instance
-from flowshop.heuristics.published import bees, hbv, hcbbo, hls, operators
-from flowshop.heuristics.published import evaluators as judges
+from flowshop.heuristics.published import bee_colony, evaluators, hbv, hcbbo, hls, neh, operators
 from flowshop.instances.decoding import decode
 from flowshop.instances.instance import in_ticks
 from flowshop.instances.kernels.jit import kernel
@@ -29,6 +28,11 @@ KINDS = {
         "machines": [3, 1, 2],
         "objective": "weighted-completion",
     },
+}
+KINDS |= {
+    prefix + objective: KINDS[like] | {"objective": objective}
+    for prefix, like in (("", "tardiness"), ("flexible ", "flexible"))
+    for objective in ("max-tardiness", "weighted-late-jobs")
 }
 
 
@@ -69,23 +73,23 @@ def test_the_inverse_mapping_holds_even_with_equal_keys(keys, wanted):
 
 def test_crossover_keeps_the_tail_and_repairs_the_head():
     child = np.zeros(6, int)
-    bees.cross(np.array([0, 1, 2, 3, 4, 5]), np.array([4, 1, 3, 0, 5, 2]), 3, child, np.zeros(6, int))
+    bee_colony.cross(np.array([0, 1, 2, 3, 4, 5]), np.array([4, 1, 3, 0, 5, 2]), 3, child, np.zeros(6, int))
     assert child.tolist() == [0, 1, 2, 3, 4, 5]
-    bees.cross(np.array([4, 1, 3, 0, 5, 2]), np.array([0, 3, 1, 2, 4, 5]), 3, child, np.zeros(6, int))
+    bee_colony.cross(np.array([4, 1, 3, 0, 5, 2]), np.array([0, 3, 1, 2, 4, 5]), 3, child, np.zeros(6, int))
     assert child.tolist() == [4, 3, 1, 0, 5, 2]
 
 
 @kernel
 def _ask(evaluator, order, job, barred):
-    return judges.best_place(evaluator, order, job, barred)
+    return evaluators.best_place(evaluator, order, job, barred)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(seed=seeds, barred=st.integers(-1, 5))
-def test_judges_agree_with_the_plain_decoder_and_checker(kind, seed, barred):
+def test_evaluators_agree_with_the_plain_decoder_and_checker(kind, seed, barred):
     shop = ticks(random_shop(seed, 35 if seed % 10 == 0 else 6, 3, **KINDS[kind]))
     job, *rest = random.Random(seed).sample(range(shop.jobs), shop.jobs)
-    evaluator = judges.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
+    evaluator = evaluators.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
     values = {
         t: evaluate(shop, decode(shop, [*rest[:t], job, *rest[t:]])).value
         for t in range(shop.jobs)
@@ -97,13 +101,13 @@ def test_judges_agree_with_the_plain_decoder_and_checker(kind, seed, barred):
 
 def test_the_kernel_decodes_the_example_of_xuan_et_al(benchmarks):
     shop = in_ticks(flowshop.read(benchmarks / "xuan-example.json"))
-    evaluator = judges.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
+    evaluator = evaluators.evaluator_of(shop, new_context(shop).shared, np.zeros(1, int))
     assert _value(evaluator, np.array([3, 4, 0, 2, 1])) == 1377
 
 
 @kernel
 def _value(evaluator, order):
-    return judges.value(evaluator, order)
+    return evaluators.value(evaluator, order)
 
 
 @kernel
@@ -159,6 +163,21 @@ def test_neh_gives_the_published_makespans():
 
 
 @pytest.mark.parametrize(
+    ("objective", "order"),
+    [
+        ("makespan", [2, 1, 0]),
+        ("weighted-completion", [1, 0, 2]),
+        ("weighted-tardiness", [1, 2, 0]),
+        ("weighted-late-jobs", [1, 2, 0]),
+        ("max-tardiness", [2, 1, 0]),
+    ],
+)
+def test_the_priority_order_of_neh(objective, order):
+    keywords = {"processing": [[1], [2], [3]], "due": [None, 8, 5], "weight": [1, 4, 1]}
+    assert neh.priority_order(ticks(keywords | {"objective": objective})).tolist() == order
+
+
+@pytest.mark.parametrize(
     ("method", "kind"),
     [
         *[
@@ -167,6 +186,10 @@ def test_neh_gives_the_published_makespans():
             ("hcbbo", "tardiness"),
             ("hbv", "no-wait"),
             ("ig", "tardiness"),
+            ("ig", "max-tardiness"),
+            ("hcbbo", "weighted-late-jobs"),
+            ("hls", "flexible max-tardiness"),
+            ("idabc", "flexible weighted-late-jobs"),
         ],
         *[(method, "flexible") for method in ("idabc", "ga", "vns")],
     ],
@@ -180,7 +203,7 @@ def test_finds_the_best_sequence_of_small_shops_and_repeats(method, kind):
             * shop.value_unit
         )
         assert run(Instance(**keywords), method, 100).value == best
-        assert kind == "flexible" or best == brute_force.optimum(keywords)
+        assert "flexible" in kind or best == brute_force.optimum(keywords)
     shop = Instance(**random_shop(0, 25, 3, **KINDS[kind]))
     first, again = run(shop, method, 3), run(shop, method, 3)
     assert (first.operations, first.iterations) == (again.operations, 3)
