@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from flowshop.heuristics.flexible import search as flexible
 from flowshop.heuristics.permutation import annealing, makespan, tour
+from flowshop.instances import traits
 from flowshop.instances.flows import NO_WAIT
 from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.runtime.context import EngineContext
@@ -25,6 +26,6 @@ def search(shop: Shop, context: EngineContext) -> None:
 
 
 def _for_one_order(shop: Shop) -> EngineFunction:
-    if shop.objective != MAKESPAN or shop.deteriorates:
+    if not traits.heads_meet_tails(shop) or not traits.uncapped(shop):
         return annealing.search
     return tour.search if shop.flow == NO_WAIT and not shop.release.any() else makespan.search

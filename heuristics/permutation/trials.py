@@ -1,7 +1,8 @@
-"""The values of 32 changes to a sequence at once, one in each lane, where Taillard's tails do not help.
+"""32 changes to a sequence at once, one in each lane, where Taillard's tails do not help.
 
-That is the case for the sums, and for makespan with deterioration. All the lanes run through the rest of
-the sequence together, and masks let each one depart from it at its own place.
+That is the case for all but makespan without deterioration. All the lanes run through the rest of the
+sequence together, and masks let each one depart from it at its own place. `run_moves` and `run_swaps` write
+down when each job ends in each lane, and `tally` values those ends, in as many accounts as a search keeps.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels import lanes
-from flowshop.instances.kernels.costs import cost_of, has_job_costs
+from flowshop.instances.kernels.costs import CostData, combine, cost_of, has_job_costs
 from flowshop.instances.kernels.jit import inline, routine
 from flowshop.instances.kernels.lanes import (
     WIDTH,
@@ -18,6 +19,7 @@ from flowshop.instances.kernels.lanes import (
     Row,
     at,
     maximum,
+    minimum,
     numbered,
     present,
     put,
@@ -34,72 +36,170 @@ class Timed(NamedTuple):
 
     order: Ints
     heads: Array  # [position, stage]
-    costs: Ints  # [position]: the sum so far
+    costs: Ints  # [position]: the value of the jobs up to here, in the shop's own costs
+
+
+class Account(NamedTuple):
+    """One way to value the jobs' ends: the shop's costs, or others that steer a search."""
+
+    costs: CostData
+    saturation: int  # a job's cost stops growing so many ticks after its date
+    is_linear: bool  # a sum with neither lumps nor saturation, which takes fewer instructions
+    so_far: Ints  # [position]: the value of the timed sequence up to here
 
 
 class Trials(NamedTuple):
-    values: Array  # [1, lane]: the outcome
-    front: Array  # [stage, lane]
+    """One thread's scratch space, and the outcome of its last trials."""
+
+    values: Array  # [1, lane]
+    front: Array  # [stage, lane]: when each machine is free
     setups: Array  # [stage, lane]
     row: Array  # [stage]
     rest: Ints  # the sequence without the jobs that move
-    lateness: Array  # [step, lane]: no-idle jobs wait here until the machines' delays are known
-    weights: Array  # [step, lane]
+    jobs: Ints  # [entry]
+    ends: Array  # [entry, lane]: that job's end, or one that costs nothing where a lane skips it
+    is_linear: bool  # as in `Account`, for the shop's own costs
+
+
+class Entries(NamedTuple):
+    """What the last run has written down. Entry 0 holds the jobs that swaps bring forward, one a lane."""
+
+    base: int  # up to this position, the jobs end as in the timed sequence
+    stop: int  # the entries from 1 up to this hold the other jobs
+    low: int  # lane i of entry 0 holds the job at position low + i
+    swaps: int  # the lanes that entry 0 uses
 
 
 def new_timed(data: PermutationData, sequence: Ints) -> Timed:
+    """Its times are not valid before `retime`."""
     order = np.append(len(sequence), sequence)
     return Timed(order, np.tile(data.edges[FRONT], (len(order), 1)), np.zeros(len(order), np.int64))
 
 
-def new_trials(data: PermutationData) -> Trials:
-    jobs, width, dtype = len(data.release) - 1, data.edges.shape[1], data.processing.dtype
-    largest = data.longest * (1 if data.costs.rate is None else 1 + int(data.costs.rate.sum()))
-    wide, steps = np.int32 if largest < 2**31 else np.int64, (jobs + 2 * WIDTH) * bool(data.no_idle)
-    front, setups = lanes.zeros((2, width, WIDTH), dtype)
-    lateness, weights = lanes.zeros((2, steps, WIDTH), wide)
+def new_account(data: PermutationData, costs: CostData, saturation: int | None = None) -> Account:
+    """Without a saturation, the costs grow up to the latest end that any sequence has."""
+    is_linear = costs.is_sum and saturation is None and not costs.lump.any()
+    saturation = data.longest if saturation is None else min(saturation, data.longest)
+    return Account(costs, saturation, is_linear, np.zeros(len(data.release), np.int64))
+
+
+def new_trials(data: PermutationData, *others: Account) -> Trials:
+    """The lanes of `values` are wide enough for the shop's own costs, and for the other accounts."""
+    jobs = len(data.release) - 1
+    width = data.edges.shape[1]
+    dtype = data.processing.dtype
+    own = new_account(data, data.costs)
+    largest = data.longest + max(_ceiling(account) for account in (own, *others))
+    entries = jobs + WIDTH + 2  # a run of moves passes up to WIDTH jobs twice
     return Trials(
-        lanes.zeros((1, WIDTH), wide),
-        front,
-        setups,
-        data.edges[FRONT].copy(),
-        np.zeros(jobs + 1, np.int64),
-        lateness,
-        weights,
+        values=lanes.zeros((1, WIDTH), np.int32 if largest < 2**31 else np.int64),
+        front=lanes.zeros((width, WIDTH), dtype),
+        setups=lanes.zeros((width, WIDTH), dtype),
+        row=data.edges[FRONT].copy(),
+        rest=np.zeros(jobs + 1, np.int64),
+        jobs=np.zeros(entries, np.int64),
+        ends=lanes.zeros((entries, WIDTH), dtype),
+        is_linear=own.is_linear,
     )
+
+
+def _ceiling(account: Account) -> int:
+    """No value of the jobs' costs in this account is higher."""
+    if account.costs.rate is None:
+        return 0
+    return int(account.saturation * sum(account.costs.rate.tolist()) + sum(account.costs.lump.tolist()))
 
 
 @routine
 def retime(data: PermutationData, timed: Timed, first: int) -> int:
     """Bring the times up to date from a position on, and return the value. O(jobs × stages)."""
-    order, heads, costs, last = timed.order, timed.heads, timed.costs, len(timed.order) - 1
-    end = 0
-    for t in range(first, last + 1):
-        end = append(data, row_of(heads, t - 1), row_of(heads, t), at(order, t - 1), at(order, t))
-        put(costs, t, at(costs, t - 1) + cost_of(data.costs, at(order, t), end))
-    if not has_job_costs(data.costs):
-        return end
-    if not present(data.no_idle):
-        return int(at(costs, last))
-    delay, total, final = delay_of(data, row_of(heads, last), 0), 0, data.processing.shape[1] - 1
-    for t in range(1, last + 1):
-        total += cost_of(data.costs, at(order, t), at(row_of(heads, t), final) + delay)
-    return total
+    update_times(data, timed, first)
+    return revalue(data, timed, Account(data.costs, data.longest, False, timed.costs), first)
 
 
 @routine
 def try_moves(
     data: PermutationData, timed: Timed, trials: Trials, source: int, length: int, low: int, used: int
 ) -> None:
-    """Lane i takes out order[source : source + length], and puts it behind position low + i of the rest."""
-    order, rest, size = timed.order, trials.rest, len(timed.order) - length
-    base, lane = min(source - 1, low), numbered(trials.front)
+    """`run_moves`, with each lane's value in the shop's own costs left in `trials.values`."""
+    entries = run_moves(data, timed, trials, source, length, low, used)
+    tally(data, timed, trials, Account(data.costs, data.longest, trials.is_linear, timed.costs), entries)
+
+
+@inline
+def update_times(data: PermutationData, timed: Timed, first: int) -> None:
+    """Bring the heads up to date from a position on, in O(jobs × stages)."""
+    order, heads = timed.order, timed.heads
+    for t in range(first, len(order)):
+        append(data, row_of(heads, t - 1), row_of(heads, t), at(order, t - 1), at(order, t))
+
+
+@inline
+def revalue(data: PermutationData, timed: Timed, account: Account, first: int) -> int:
+    """Bring an account up to date with the times from a position on, and return its value. O(jobs)."""
+    last = len(timed.order) - 1
+    delay = 0
+    if present(data.no_idle):  # a change anywhere moves every job
+        delay = delay_of(data, row_of(timed.heads, last), 0)
+        first = 1
+    if not has_job_costs(account.costs):
+        return _end_at(data, timed, last) + delay
+    total = at(account.so_far, first - 1)
+    for t in range(first, last + 1):
+        cost = _saturated_cost(account, at(timed.order, t), _end_at(data, timed, t) + delay)
+        total = combine(account.costs, total, cost)
+        put(account.so_far, t, total)
+    return int(total)
+
+
+@inline
+def tally(data: PermutationData, timed: Timed, trials: Trials, account: Account, entries: Entries) -> None:
+    """Leave in `trials.values` each lane's value in an account that is up to date. O(entries)."""
+    costs = account.costs
+    if not has_job_costs(costs):
+        end = at(trials.front, data.processing.shape[1] - 1)
+        put(trials.values, 0, end + _delay(data, trials))
+        return
+    total = spread(at(account.so_far, entries.base), trials.values)
+    if account.is_linear:
+        for entry in range(1, entries.stop):
+            rolled()
+            job = at(trials.jobs, entry)
+            total = total + spread(_overdue(costs, trials, entry), trials.values) * at(costs.rate, job)
+    else:
+        for entry in range(1, entries.stop):
+            rolled()
+            job = at(trials.jobs, entry)
+            overdue = minimum(_overdue(costs, trials, entry), account.saturation)
+            cost = spread(overdue, trials.values) * at(costs.rate, job)
+            cost = where(overdue > 0, cost + at(costs.lump, job), cost)
+            total = total + cost if costs.is_sum else maximum(total, cost)
+    put(trials.values, 0, total)
+    values = row_of(trials.values, 0)
+    for lane in range(entries.swaps):
+        rolled()
+        own = _saturated_cost(account, at(timed.order, entries.low + lane), at(row_of(trials.ends, 0), lane))
+        put(values, lane, combine(costs, at(values, lane), own))
+
+
+@routine
+def run_moves(
+    data: PermutationData, timed: Timed, trials: Trials, source: int, length: int, low: int, used: int
+) -> Entries:
+    """Lane i takes out order[source : source + length], and puts it behind position low + i of the rest.
+
+    The lanes first run the jobs before their places, then the block, then all others. O(jobs × stages).
+    """
+    order, rest = timed.order, trials.rest
+    size = len(order) - length
+    base = min(source - 1, low)
+    lane = numbered(trials.front)
     for t in range(base, size):
         put(rest, t, at(order, t + length * (t >= source)))
-    total, steps = _begin(data, timed, trials, base)
+    entry = _begin(data, timed, trials, base)
     for t in range(base + 1, low + used):
         setups = row_of(data.setups, arc(data, at(rest, t - 1), at(rest, t)))
-        total, steps = _run(data, trials, setups, at(rest, t), lane < max(0, t - low), total, steps)
+        entry = _run(data, trials, setups, at(rest, t), lane < max(0, t - low), entry)
 
     job = at(order, source)
     if present(data.setups):
@@ -108,12 +208,10 @@ def try_moves(
             for k in range(data.processing.shape[1]):
                 rolled()
                 put(row_of(trials.setups, k), i, at(setups, k))
-    total, steps = _run(data, trials, trials.setups, job, False, total, steps)
+    entry = _run(data, trials, trials.setups, job, False, entry)
     for t in range(source + 1, source + length):
         job = at(order, t)
-        total, steps = _run(
-            data, trials, row_of(data.setups, arc(data, at(order, t - 1), job)), job, False, total, steps
-        )
+        entry = _run(data, trials, row_of(data.setups, arc(data, at(order, t - 1), job)), job, False, entry)
 
     for t in range(low + 1, min(size, low + used + 1)):
         b = at(rest, t)
@@ -122,112 +220,122 @@ def try_moves(
             row_of(data.setups, arc(data, job, b)),
             row_of(data.setups, arc(data, at(rest, t - 1), b)),
         )
-        total, steps = _run(data, trials, choice, b, lane > t - low - 1, total, steps)
-    _finish(data, trials, rest, low + used + 1, size, total, steps)
+        entry = _run(data, trials, choice, b, lane > t - low - 1, entry)
+    entry = _finish(data, trials, rest, low + used + 1, size, entry)
+    return Entries(0 if present(data.no_idle) else base, entry, 0, 0)
 
 
 @routine
-def try_swaps(data: PermutationData, timed: Timed, trials: Trials, source: int, low: int, used: int) -> None:
-    """Lane i swaps the jobs at `source` and at low + i, where low >= source + 2."""
-    order, job, lane = timed.order, at(timed.order, source), numbered(trials.front)
-    total, steps = _begin(data, timed, trials, source - 1)
-    put(trials.values, 0, total)
-    for i in range(used):  # each lane has a job of its own here, so these two steps run lane by lane
+def run_swaps(
+    data: PermutationData, timed: Timed, trials: Trials, source: int, low: int, used: int
+) -> Entries:
+    """Lane i swaps the jobs at `source` and at low + i, where low >= source + 2. O(jobs × stages)."""
+    order, front = timed.order, trials.front
+    job, following = at(order, source), at(order, source + 1)
+    lane = numbered(front)
+    entry = _begin(data, timed, trials, source - 1)
+    for i in range(used):  # each lane has a job of its own here, so these two jobs run lane by lane
         previous, before = at(order, source - 1), row_of(timed.heads, source - 1)
         for step in range(2):
-            own = at(order, source + 1 if step else low + i)
-            end = append(data, before, trials.row, previous, own)
+            own = following if step else at(order, low + i)
+            put(row_of(trials.ends, entry * step), i, append(data, before, trials.row, previous, own))
             previous, before = own, trials.row
-            if present(data.no_idle):
-                trials.lateness[steps + step, i], trials.weights[steps + step, i] = (
-                    end - at(data.costs.date, own),
-                    at(data.costs.rate, own),
-                )
-            else:
-                trials.values[0, i] += cost_of(data.costs, own, end)
         for k in range(len(trials.row)):
             rolled()
-            put(row_of(trials.front, k), i, at(trials.row, k))
-    total, steps = at(trials.values, 0), steps + 2
+            put(row_of(front, k), i, at(trials.row, k))
+    put(trials.jobs, entry, following)
+    entry += 1
 
     stop = min(len(order), low + used + 1)
+    moved_end = spread(0, front)  # of the job that goes back
     for t in range(source + 2, stop):
         a, b = at(order, t - 1), at(order, t)
-        here, behind = lane == max(-1, t - low), lane == max(-1, t - low - 1)
-        plain = behind, row_of(data.setups, arc(data, job, b)), row_of(data.setups, arc(data, a, b))
-        setups = here, row_of(data.setups, arc(data, a, job)), plain
+        here = lane == max(-1, t - low)  # the lane that runs `job` in place of b
+        behind = lane == max(-1, t - low - 1)  # the lane that has just run it
+        into_b = behind, row_of(data.setups, arc(data, job, b)), row_of(data.setups, arc(data, a, b))
+        setups = here, row_of(data.setups, arc(data, a, job)), into_b
         processing = here, row_of(data.processing, job), row_of(data.processing, b)
         dates = here, row_of(data.date, job), row_of(data.date, b)
         penalties = here, row_of(data.penalty, job), row_of(data.penalty, b)
-        ready = where(here, spread(at(data.release, job), trials.front), at(data.release, b))
-        end = advance(
-            data, trials.front, trials.front, setups, processing, ready, False, FRONT, dates, penalties
-        )
-        due = where(here, spread(at(data.costs.date, job), trials.front), at(data.costs.date, b))
-        weight = where(here, spread(at(data.costs.rate, job), trials.values), at(data.costs.rate, b))
-        total, steps = _book(data, trials, end, due, weight, total, steps)
-    _finish(data, trials, order, stop, len(order), total, steps)
+        ready = where(here, spread(at(data.release, job), front), at(data.release, b))
+        end = advance(data, front, front, setups, processing, ready, False, FRONT, dates, penalties)
+        moved_end = where(here, end, moved_end)
+        entry = _write(data, trials, b, end, here, entry)
+    entry = _write(data, trials, job, moved_end, False, entry)
+    entry = _finish(data, trials, order, stop, len(order), entry)
+    return Entries(0 if present(data.no_idle) else source - 1, entry, low, used)
 
 
 @inline
-def _begin(data: PermutationData, timed: Timed, trials: Trials, base: int) -> tuple[Lanes, int]:
-    """Every lane starts with the sequence as it is up to position `base`."""
+def _end_at(data: PermutationData, timed: Timed, position: int) -> int:
+    """A job's end at the last stage. In a no-idle shop the last machine's delay comes on top."""
+    return int(at(row_of(timed.heads, position), data.processing.shape[1] - 1))
+
+
+@inline
+def _saturated_cost(account: Account, job: int, end: int) -> int:
+    return cost_of(account.costs, job, min(end, at(account.costs.date, job) + account.saturation))
+
+
+@inline
+def _overdue(costs: CostData, trials: Trials, entry: int) -> Lanes:
+    """max(0, end − date), in a form that unsigned lanes can take."""
+    date = at(costs.date, at(trials.jobs, entry))
+    return maximum(at(trials.ends, entry), date) - date
+
+
+@inline
+def _delay(data: PermutationData, trials: Trials) -> Lanes:
+    """By how much the last machine of a no-idle shop starts late, in lanes that have run all their jobs."""
+    zero = spread(0, trials.front)
+    return delay_of(data, trials.front, zero) if present(data.no_idle) else zero
+
+
+@inline
+def _begin(data: PermutationData, timed: Timed, trials: Trials, base: int) -> int:
+    """Every lane starts with the sequence as it is up to position `base`. Returns the next entry."""
     for k in range(len(trials.front)):
         rolled()
         put(trials.front, k, at(row_of(timed.heads, base), k))
-    if not present(data.no_idle):
-        return spread(at(timed.costs, base), trials.values), 0
-    for t in range(1, base + 1):
-        job = at(timed.order, t)
-        put(
-            trials.lateness,
-            t - 1,
-            at(row_of(timed.heads, t), data.processing.shape[1] - 1) - at(data.costs.date, job),
-        )
-        put(trials.weights, t - 1, at(data.costs.rate, job))
-    return spread(0, trials.values), base
+    entry = 1
+    if present(data.no_idle):  # the jobs before a change move too
+        for t in range(1, base + 1):
+            end = spread(_end_at(data, timed, t), trials.front)
+            entry = _write(data, trials, at(timed.order, t), end, False, entry)
+    return entry
 
 
 @inline
-def _run(
-    data: PermutationData, trials: Trials, setups: Row, job: int, skip: Lanes, total: Lanes, steps: int
-) -> tuple[Lanes, int]:
-    front, ready = trials.front, spread(at(data.release, job), trials.front)
-    dates, penalties = row_of(data.date, job), row_of(data.penalty, job)
-    end = advance(
-        data, front, front, setups, row_of(data.processing, job), ready, skip, FRONT, dates, penalties
+def _run(data: PermutationData, trials: Trials, setups: Row, job: int, skip: Lanes, entry: int) -> int:
+    """Append a job in all the lanes but `skip`. Returns the next entry."""
+    front = trials.front
+    ready = spread(at(data.release, job), front)
+    processing, dates, penalties = (
+        row_of(data.processing, job),
+        row_of(data.date, job),
+        row_of(data.penalty, job),
     )
-    weight = where(skip, 0, spread(at(data.costs.rate, job), trials.values))
-    return _book(data, trials, end, spread(at(data.costs.date, job), front), weight, total, steps)
+    end = advance(data, front, front, setups, processing, ready, skip, FRONT, dates, penalties)
+    return _write(data, trials, job, end, skip, entry)
 
 
 @inline
-def _book(
-    data: PermutationData, trials: Trials, end: Lanes, due: Lanes, weight: Lanes, total: Lanes, steps: int
-) -> tuple[Lanes, int]:
-    if present(data.no_idle):
-        put(trials.lateness, steps, end - due)
-        put(trials.weights, steps, weight)
-        return total, steps + 1
-    return total + weight * (maximum(end, due) - due), steps
+def _write(data: PermutationData, trials: Trials, job: int, end: Lanes, skip: Lanes, entry: int) -> int:
+    """Write down a job's end. Lanes in `skip` get one that is after no date, whatever delay is added."""
+    if has_job_costs(data.costs):
+        put(trials.jobs, entry, job)
+        put(trials.ends, entry, where(skip, -data.longest if present(data.no_idle) else 0, end))
+    return entry + 1
 
 
 @inline
-def _finish(
-    data: PermutationData, trials: Trials, order: Ints, first: int, stop: int, total: Lanes, steps: int
-) -> None:
-    """From here on all the lanes run the same jobs."""
+def _finish(data: PermutationData, trials: Trials, order: Ints, first: int, stop: int, entry: int) -> int:
+    """Run order[first:stop] in all the lanes, and make the ends final. Returns the next entry."""
     for t in range(first, stop):
         setups = row_of(data.setups, arc(data, at(order, t - 1), at(order, t)))
-        total, steps = _run(data, trials, setups, at(order, t), False, total, steps)
+        entry = _run(data, trials, setups, at(order, t), False, entry)
     if present(data.no_idle):
-        delay = delay_of(data, trials.front, spread(0, trials.front))
-        for step in range(steps):
-            total = total + at(trials.weights, step) * maximum(at(trials.lateness, step) + delay, 0)
-    put(
-        trials.values,
-        0,
-        total
-        if has_job_costs(data.costs)
-        else spread(at(trials.front, data.processing.shape[1] - 1), trials.values),
-    )
+        delay = _delay(data, trials)
+        for written in range(entry):
+            put(trials.ends, written, at(trials.ends, written) + delay)
+    return entry

@@ -1,4 +1,4 @@
-"""A line's times again, with each block of 32 jobs side by side: one job in each lane."""
+"""A permutation shop's times again, with each block of 32 jobs side by side: one job in each lane."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ class Blocks(NamedTuple):
 
 
 def blocks_of(data: PermutationData) -> Blocks:
+    """Lay the tables out by lane. Lanes beyond the last job hold zeros."""
     jobs, stages = data.processing[:-1].shape
     into = out_of = None
     if data.setups is not None:
@@ -35,10 +36,8 @@ def extend_by_block(
     """Add each of the block's jobs, in its lane, at one end. Leaves out deterioration."""
     processing = row_of(blocks.processing, block)
     if side == FRONT:
-        into, ready = (
-            row_of(row_of(blocks.into, block), at(blocks.into_row, neighbour)),
-            at(blocks.release, block),
-        )
+        into = row_of(row_of(blocks.into, block), at(blocks.into_row, neighbour))
+        ready = at(blocks.release, block)
         advance(data, before, after, into, processing, ready, False, FRONT, None, None)
     else:
         out_of = row_of(row_of(blocks.out_of, block), neighbour)

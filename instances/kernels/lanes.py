@@ -20,7 +20,8 @@ from numpy.typing import DTypeLike
 from flowshop.instances.arrays import Array
 from flowshop.instances.kernels.jit import intrinsic
 
-WIDTH = 32
+WIDTH = 32  # so many integers of 16 bits fill the widest vector register
+CACHE_LINE = 64  # bytes
 
 Lanes: TypeAlias = Any  # in kernels: a number, or one for each lane
 Row: TypeAlias = Any  # in kernels: whatever `at` reads
@@ -31,8 +32,8 @@ Emitter: TypeAlias = tuple[Any, Callable[..., Any]]
 def zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    offset = -memory.ctypes.data % 64
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    offset = -memory.ctypes.data % CACHE_LINE
     return memory[offset : offset + size].view(dtype).reshape(shape)
 
 
@@ -78,6 +79,7 @@ def _signed(kind: Any) -> bool:
 
 
 def _convert(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    """Emit a cast to the type `target`. A number goes into every lane."""
     if not isinstance(target, _Vector):
         return context.cast(builder, value, source, target)
     vector, index = context.get_value_type(target), ir.IntType(32)
@@ -133,6 +135,8 @@ for _function, _name in {
 
 
 def _extreme(relation: str, left: Any, right: Any) -> Emitter:
+    """In each lane, `left` if it stands in this relation to `right`, and else `right`."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         values = _all_as(signature.return_type, context, builder, signature.args, values)
         return builder.select(_compare(builder, signature.return_type, relation, *values), *values)
@@ -152,6 +156,8 @@ def minimum(_: Any, left: Any, right: Any) -> Emitter:
 
 @intrinsic
 def where(_: Any, mask: Any, then: Any, otherwise: Any) -> Emitter:
+    """In each lane, `then` if the mask is set, and else `otherwise`. It never branches."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         choices = _all_as(signature.return_type, context, builder, signature.args[1:], values[1:])
         return builder.select(values[0], *choices)
@@ -205,6 +211,7 @@ def _element(row: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    """Emit a pointer to array[index], which is a vector if the array is [index, lane]."""
     assert kind.layout == "C"
     data = context.make_array(kind)(context, builder, array).data
     if kind.ndim == 2:
@@ -213,6 +220,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
 
 
 def _read(context: Any, builder: Any, kind: Any, row: Any, index: Any, target: Any) -> Any:
+    """Emit the loads for `at`."""
     if isinstance(kind, types.Array):
         value = builder.load(_address(context, builder, kind, row, index), align=kind.dtype.bitwidth // 8)
         return _convert(context, builder, _element(kind) if kind.ndim == 2 else kind.dtype, target, value)
@@ -284,7 +292,7 @@ def present(_: Any, table: Any) -> Emitter:
 
 @intrinsic
 def rolled(_: Any) -> Emitter:
-    """Keep LLVM from unrolling the loop around this call. For the few stages of a shop that only costs."""
+    """Keep LLVM from unrolling the loop around this call. A shop has too few stages to gain by it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)

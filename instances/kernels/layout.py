@@ -1,26 +1,38 @@
-"""From a permutation shop to its `Line`, in the narrowest integers that cannot overflow."""
+"""From a permutation shop to its `PermutationData`, in the narrowest integers that cannot overflow."""
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
-from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
-from flowshop.instances.kernels.costs import LAST_END, cost_data
+from flowshop.instances.costs import Costs
+from flowshop.instances.kernels.costs import LAST_END, CostData, cost_data
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.kernels.lanes import Table
 from flowshop.instances.kernels.permutation import PermutationData
+from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
 
 
 def permutation_data(shop: Shop) -> PermutationData:
-    """A no-wait shop becomes a line of one stage."""
-    lag = shop.transfer.cumsum()
+    """The shop for the kernels, without its cap. A no-wait shop becomes one of a single stage."""
+    lag = shop.transfer.cumsum()  # [stage]: by how much its clock runs behind
     initial = (shop.initial_setups - lag).clip(0)
-    data = _no_wait_times(shop, initial) if shop.flow == NO_WAIT else _times(shop, initial, lag)
+    data = _no_wait_times(shop, initial) if traits.fixed_gaps(shop) else _times(shop, initial, lag)
     if shop.objective.is_last_end:
         return data._replace(offset=int(lag[-1]))
-    costs, offset = cost_data(shop.costs, int(lag[-1]), data.longest, data.processing.dtype)
+    costs, offset = costs_on_clock(shop, data, shop.costs)
     return data._replace(costs=costs, offset=offset)
+
+
+def shared_permutation_data(shop: Shop, shared: SharedBest) -> PermutationData:
+    """`permutation_data`, built once for all the engines of a run."""
+    return shared.cached("permutation data", lambda: permutation_data(shop))
+
+
+def costs_on_clock(shop: Shop, data: PermutationData, costs: Costs) -> tuple[CostData, int]:
+    """Any costs on the clock of the data's last stage, and what the true value is above theirs."""
+    return cost_data(costs, int(shop.transfer.sum()), data.longest, data.processing.dtype)
 
 
 def narrowest(largest: int) -> DTypeLike:
@@ -29,12 +41,17 @@ def narrowest(largest: int) -> DTypeLike:
 
 
 def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
-    """A critical path has jobs + stages − 1 operations, and one setup into each job."""
-    jobs, stages, penalty = shop.jobs, shop.stages, shop.deterioration_penalty * shop.deteriorates
+    """The data of a shop whose jobs may wait.
+
+    No time exceeds the longest path, which has jobs + stages − 1 operations and one setup into each job.
+    """
+    jobs, stages = shop.jobs, shop.stages
+    penalty = shop.deterioration_penalty if shop.deteriorates else np.zeros_like(shop.processing)
     longest = int(np.sort(shop.processing + penalty, axis=None)[-(jobs + stages - 1) :].sum())
     longest += int(max(shop.release.max(), initial.max()) + shop.setups.max(axis=(0, 1), initial=0).sum())
-    dtype, edges = narrowest(longest), np.zeros((2, stages), np.int64)
-    if shop.flow == NO_IDLE:  # its paths also run backward, and its lags reach down to twice the horizon
+    dtype = narrowest(longest)
+    edges = np.zeros((2, stages), np.int64)
+    if not shop.flow.machines_may_idle:  # paths also run backward, and lags reach down to twice the horizon
         longest = shop.horizon
         dtype = next(kind for kind in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(kind).max)
         edges = np.hstack([edges, edges - longest])
@@ -44,7 +61,7 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
     if shop.has_setups or initial.any():
         setups = np.zeros((rows, jobs + 1, stages), dtype)
         setups[-1, :jobs] = initial
-        for job in range(jobs * shop.has_setups):
+        for job in range(jobs if shop.has_setups else 0):
             setups[job, :jobs] = shop.setups[shop.setup_matrix, job].T * (shop.setup_matrix >= 0)
         setups = setups.reshape(-1, stages)
 
@@ -58,8 +75,8 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
         penalty=_with_dummy(penalty * (date >= 0), dtype) if shop.deteriorates else None,
         costs=LAST_END,
         edges=edges.astype(dtype),
-        blocking=shop.flow == BLOCKING or None,
-        no_idle=shop.flow == NO_IDLE or None,
+        blocking=None if shop.flow.has_buffers else True,
+        no_idle=None if shop.flow.machines_may_idle else True,
         longest=longest,
         offset=0,
     )
@@ -84,7 +101,7 @@ def _no_wait_times(shop: Shop, initial: Ints) -> PermutationData:
         processing=np.zeros((jobs + 1, 1), dtype),
         setups=gaps.astype(dtype, copy=False).reshape(-1, 1),
         arcs_from=(jobs + 1) * np.arange(jobs + 1),
-        release=_with_dummy(release * shop.release.any(), dtype),
+        release=_with_dummy(release if shop.release.any() else shop.release, dtype),
         date=None,
         penalty=None,
         costs=LAST_END,
@@ -112,6 +129,7 @@ def _fill_gaps(tails: Ints, remaining: Ints, setups: Ints, setup_matrix: Ints, g
 
 
 def _with_dummy(table: Array, dtype: DTypeLike) -> Array:
+    """A table [job, ...] with a last row of zeros."""
     result = np.zeros((len(table) + 1, *table.shape[1:]), dtype)
     result[:-1] = table
     return result

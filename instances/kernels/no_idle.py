@@ -1,4 +1,4 @@
-"""The recurrences of a no-idle line. `advance` and `join` in `line` hand over to them.
+"""The recurrences of a no-idle shop. `advance` and `join` in `permutation` hand over to them.
 
 A machine that never idles runs its whole load in one piece, so its times are fixed by one delay. A row
 holds each machine's load, and then its lag: by how much its delay must exceed that of the machine before
@@ -18,7 +18,8 @@ def append(
     end = release
     for k in range(stages):
         rolled()
-        start, lag = at(before, k) + at(setups, k), at(before, stages + k)
+        start = at(before, k) + at(setups, k)
+        lag = at(before, stages + k)
         put(after, stages + k, where(skip, lag, maximum(lag, end - start)))
         end = start + at(processing, k)
         put(after, k, where(skip, at(before, k), end))
@@ -30,12 +31,16 @@ def prepend(
     stages: int, before: Row, after: Row, setups: Row, processing: Row, release: Lanes, skip: Lanes
 ) -> Lanes:
     """The same for a tail: the new job's own lag, or the old lag as the new job shifts it. O(stages)."""
-    own, upstream, load = release, release - release, release
+    own = load = release  # the job's time on the machine before, and the tail's load
+    upstream = release - release  # what the job adds to the machine before: 0, in as many lanes
     for k in range(stages):
         rolled()
-        added, lag = at(processing, k) + at(setups, k), at(before, stages + k)
+        added = at(processing, k) + at(setups, k)
+        lag = at(before, stages + k)
         put(after, stages + k, where(skip, lag, maximum(own, lag + upstream - added)))
-        own, upstream, load = at(processing, k), added, at(before, k) + added
+        own = at(processing, k)
+        upstream = added
+        load = at(before, k) + added
         put(after, k, where(skip, at(before, k), load))
     return load
 
@@ -46,7 +51,8 @@ def last_start(stages: int, heads: Row, setups: Row, tails: Row, zero: Lanes) ->
     delay = start = zero
     for k in range(stages):
         rolled()
-        upstream, start = start, at(heads, k) + at(setups, k)
+        upstream = start
+        start = at(heads, k) + at(setups, k)
         lag = maximum(at(heads, stages + k), upstream - start + at(tails, stages + k))
         delay = maximum(zero, delay + lag)
     return delay + start

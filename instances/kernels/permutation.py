@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels import no_idle
-from flowshop.instances.kernels.costs import CostData, cost_of, has_job_costs
+from flowshop.instances.kernels.costs import CostData, combine, cost_of, has_job_costs
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import (
     Lanes,
@@ -28,6 +28,8 @@ FRONT, BACK = 0, 1
 
 
 class PermutationData(NamedTuple):
+    """`layout.permutation_data` builds it. Tables by job have a last row for the dummy."""
+
     processing: Array  # [job, stage]
     setups: Table  # [arc, stage]
     arcs_from: Ints  # [job]: the arc from a to b is arcs_from[a] + b
@@ -35,16 +37,16 @@ class PermutationData(NamedTuple):
     date: Table  # [job, stage]: of deterioration
     penalty: Table  # [job, stage]
     costs: CostData
-    edges: Array  # [FRONT or BACK, stage]: the heads before and the tails after. 0 but in a window
-    blocking: bool | None
+    edges: Array  # [FRONT or BACK, stage]: the heads before and the tails after. 0, except in a window
+    blocking: bool | None  # True or None, so that it is known when compiling
     no_idle: bool | None  # then rows are twice as long: see `no_idle`
     longest: int  # no time in any sequence is later
-    offset: int  # what the shop's value is above the line's
+    offset: int  # what the shop's value is above the one that the kernels work out
 
 
 @inline
 def arc(data: PermutationData, previous: int, job: int) -> int:
-    """The row of `line.setups` for one job after another."""
+    """The row of `data.setups` for one job after another."""
     return int(at(data.arcs_from, previous) + job)
 
 
@@ -70,7 +72,9 @@ def advance(
     blocking at start[k + 1]. Lanes in `skip` keep `before`. At the BACK the same recurrence runs over the
     stages in reverse and gives tails: the time from the job's start on each machine to the very end.
     """
-    stages, end, last = data.processing.shape[1], ready, 0
+    stages = data.processing.shape[1]
+    end = ready
+    last = 0  # the stage that the job has just passed
     if present(data.no_idle):
         if side == FRONT:
             return no_idle.append(stages, before, after, setups, processing, ready, skip)
@@ -95,7 +99,8 @@ def advance(
 def append(data: PermutationData, before: Row, after: Row, previous: int, job: int) -> int:
     """`advance` for one job after another."""
     setups, processing = row_of(data.setups, arc(data, previous, job)), row_of(data.processing, job)
-    ready, dates, penalties = at(data.release, job), row_of(data.date, job), row_of(data.penalty, job)
+    dates, penalties = row_of(data.date, job), row_of(data.penalty, job)
+    ready = at(data.release, job)
     return int(advance(data, before, after, setups, processing, ready, False, FRONT, dates, penalties))
 
 
@@ -111,7 +116,8 @@ def extend(data: PermutationData, side: int, neighbour: int, job: int, before: R
 @inline
 def join(data: PermutationData, heads: Row, setups: Row, tails: Row, least: Lanes) -> Lanes:
     """The makespan of a head and a tail put together: max(heads[k] + setups[k] + tails[k]), in O(stages)."""
-    stages, makespan = data.processing.shape[1], least
+    stages = data.processing.shape[1]
+    makespan = least
     if present(data.no_idle):
         return no_idle.last_start(stages, heads, setups, tails, least - least) + at(tails, stages - 1)
     for k in range(stages):
@@ -128,25 +134,33 @@ def delay_of(data: PermutationData, heads: Row, zero: Lanes) -> Lanes:
 
 @kernel
 def value_of(data: PermutationData, order: Ints, front: Array) -> int:
-    """The line's value for a sequence, in O(jobs × stages). `front` is scratch for one row."""
+    """A sequence's value less `data.offset`, in O(jobs × stages). `front` is scratch for one row."""
     previous = dummy = len(data.release) - 1
     total = 0
     for k in range(len(front)):
         front[k] = data.edges[FRONT, k]
     for job in order:
-        total += cost_of(data.costs, job, append(data, front, front, previous, job))
+        end = append(data, front, front, previous, job)
+        total = combine(data.costs, total, cost_of(data.costs, job, end))
         previous = job
-    if has_job_costs(data.costs) and present(data.no_idle):
-        final = data.processing.shape[1] - 1
-        end, total = delay_of(data, front, 0), 0
-        previous = dummy
-        for job in order:
-            end += at(row_of(data.setups, arc(data, previous, job)), final) + at(
-                row_of(data.processing, job), final
-            )
-            total, previous = total + cost_of(data.costs, job, end), job
-    if has_job_costs(data.costs):
-        return total
-    return int(
-        join(data, front, row_of(data.setups, arc(data, previous, dummy)), row_of(data.edges, BACK), 0)
-    )
+    if not has_job_costs(data.costs):
+        setups = row_of(data.setups, arc(data, previous, dummy))
+        return int(join(data, front, setups, row_of(data.edges, BACK), 0))
+    if present(data.no_idle):
+        return _value_without_idling(data, order, delay_of(data, front, 0))
+    return total
+
+
+@inline
+def _value_without_idling(data: PermutationData, order: Ints, start: int) -> int:
+    """The value of the jobs' costs if the last machine runs them all in one piece from `start`. O(jobs)."""
+    final = data.processing.shape[1] - 1
+    previous = len(data.release) - 1
+    end = start
+    total = 0
+    for job in order:
+        end += at(row_of(data.setups, arc(data, previous, job)), final)
+        end += at(row_of(data.processing, job), final)
+        total = combine(data.costs, total, cost_of(data.costs, job, end))
+        previous = job
+    return total

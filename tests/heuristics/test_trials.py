@@ -3,7 +3,15 @@ import random
 import numpy as np
 import pytest
 
-from flowshop.heuristics.permutation.trials import new_timed, new_trials, retime, try_moves, try_swaps
+from flowshop.heuristics.permutation.trials import (
+    Account,
+    new_timed,
+    new_trials,
+    retime,
+    run_swaps,
+    tally,
+    try_moves,
+)
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.kernels.layout import permutation_data
 from flowshop.instances.kernels.permutation import value_of
@@ -20,6 +28,17 @@ KINDS = [
     ("blocking", "weighted-tardiness", ALL_TIMES, 32),
     ("no-wait", "weighted-tardiness", ALL_TIMES, 16),
     ("no-idle", "weighted-tardiness", ALL_TIMES, 16),
+    *[
+        (flow, objective, features, bits)
+        for objective in ("max-tardiness", "weighted-late-jobs")
+        for flow, features, bits in [
+            ("buffered", ALL_TIMES, 16),
+            ("buffered", DECAYING, 64),
+            ("blocking", ALL_TIMES, 32),
+            ("no-wait", ALL_TIMES, 16),
+            ("no-idle", ALL_TIMES, 16),
+        ]
+    ],
 ]
 
 
@@ -29,7 +48,8 @@ def _try(data, timed, trials, source, length, low, used):
     if length:
         try_moves(data, timed, trials, source, length, low, used)
     else:
-        try_swaps(data, timed, trials, source, low, used)
+        entries = run_swaps(data, timed, trials, source, low, used)
+        tally(data, timed, trials, Account(data.costs, data.longest, trials.is_linear, timed.costs), entries)
     return value
 
 

@@ -29,7 +29,7 @@ def test_draws_are_uniform():
 
 
 def test_the_cache_is_used_and_sees_a_change_in_a_callee(tmp_path):
-    header = "from flowshop.instances.compiled.jit import kernel, routine\n"
+    header = "from flowshop.instances.kernels.jit import kernel, routine\n"
     caller = "from flowshop.callee import inner\n@kernel\ndef outer(): return inner()"
     (tmp_path / "caller.py").write_text(header + caller)
     script = f"""
