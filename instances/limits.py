@@ -7,13 +7,16 @@ STAGES = 500
 MACHINES = 2_000  # over all stages
 JOBS_TIMES_MACHINES = 1_000_000
 SETUP_TIMES = 25_000_000  # over all matrices
-NUMBER = 10**12
+NUMBER = 10**12  # a single time or weight
 HORIZON = 10**15  # counted in the last decimal place: floats hold such numbers exactly
 VALUE = 2**60  # in ticks: leaves room to add a few of them in 64 bits
-FILE_BYTES = 256 * 2**20  # after unpacking
-LINES = 2_000_000
-CELLS, COLUMNS = 16_000_000, 16_384  # of one sheet
-JSON_ENTRIES, JSON_LISTS = 30_000_000, 3_000_000
+FILE_MEGABYTES = 256  # after unpacking
+FILE_BYTES = FILE_MEGABYTES * 2**20
+LINES = 2_000_000  # of one file or sheet
+CELLS = 16_000_000  # of one sheet
+COLUMNS = 16_384  # of one sheet, as in Excel
+JSON_ENTRIES = 30_000_000  # room for all the setup times, and for the other fields
+JSON_LISTS = 3_000_000  # a list takes far more memory than a number
 NAME = 255  # letters
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
 from flowshop.instances.costs import Cap, Costs
+from flowshop.instances.fields import FIELDS
 from flowshop.instances.flows import Flow
 from flowshop.instances.objectives import Objective
 
@@ -77,20 +78,15 @@ class Shop:
 
     def in_plain_units(self) -> "Shop":
         """The same shop with ticks that divide the user's unit: a shop of whole numbers keeps them."""
-        times = (
-            "processing setups initial_setups release due transfer deterioration_date deterioration_penalty"
-        )
-        arrays: dict[str, Any] = {
-            key: np.where(
-                (array == INELIGIBLE) | (array == NEVER), array, array % NEVER * self.tick.numerator
-            )
-            for key in times.split()
-            for array in [getattr(self, key)]
-        }
-        weight, tick = self.weight * self.weight_unit.numerator, Fraction(1, self.tick.denominator)
-        return replace(
-            self, **arrays, weight=weight, tick=tick, weight_unit=Fraction(1, self.weight_unit.denominator)
-        )
+        arrays: dict[str, Any] = {}
+        for field in FIELDS:
+            ticks = getattr(self, field.key)
+            unit = self.tick if field.is_time else self.weight_unit
+            absent = ticks == field.absent_mark
+            arrays[field.key] = np.where(absent, ticks, np.where(absent, 0, ticks) * unit.numerator)
+        tick = Fraction(1, self.tick.denominator)
+        weight_unit = Fraction(1, self.weight_unit.denominator)
+        return replace(self, **arrays, tick=tick, weight_unit=weight_unit)
 
     def capped(self, value: int, then: Objective) -> "Shop":
         """The shop that seeks the best in `then` among the schedules of at most this value."""

@@ -10,7 +10,7 @@ from flowshop.instances import limits
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.errors import InputError
 
-EXACT_DECIMALS = 6
+EXACT_DECIMALS = 6  # numbers with up to so many are kept as they are
 ROUNDED_DECIMALS = 4  # for numbers with more: keeps a third of an hour from blowing up the ticks
 _FLOAT_NOISE = 1e-15 * 4  # relative: a few roundings of a double
 
@@ -24,6 +24,7 @@ class Scale(NamedTuple):
 
     @property
     def unit(self) -> Fraction:
+        """One tick in the user's units."""
         return Fraction(self.divisor, 10**self.decimals)
 
     def ticks(self, numbers: Array, absent: int = 0) -> Ints:
@@ -43,7 +44,9 @@ class Scale(NamedTuple):
 
 def find_scale(arrays: Iterable[Array]) -> Scale:
     """The coarsest scale that holds all the numbers. NaN stands for an absent one."""
-    decimals, rounded, tidied = 0, None, []
+    decimals = 0
+    rounded = None
+    tidied = []
     for numbers in arrays:
         if numbers.dtype.kind == "f" and (np.rint(numbers) != numbers).any():
             given = numbers[~np.isnan(numbers)]
@@ -58,9 +61,8 @@ def find_scale(arrays: Iterable[Array]) -> Scale:
         if (largest := float(numbers.max(initial=0))) * 10**decimals > limits.HORIZON:
             raise InputError(f"{largest:,.0f} is too large beside numbers with {decimals} decimals")
         if divisor != 1:
-            divisor = int(
-                np.gcd.reduce(np.rint(numbers * np.float64(10**decimals)).astype(np.int64), initial=divisor)
-            )
+            whole = np.rint(numbers * np.float64(10**decimals)).astype(np.int64)
+            divisor = int(np.gcd.reduce(whole, initial=divisor))
     return Scale(decimals, divisor or 1, rounded)
 
 
@@ -82,6 +84,7 @@ def to_ticks(number: float, unit: Fraction) -> int | Fraction:
 
 
 def _fits(numbers: Floats, decimals: int) -> np.typing.NDArray[np.bool_]:
+    """Which of the numbers have at most so many decimals, but for float noise?"""
     return np.abs(np.round(numbers, decimals) - numbers) <= _FLOAT_NOISE * np.maximum(numbers, 1)
 
 

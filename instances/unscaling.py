@@ -1,32 +1,66 @@
 """From a shop's arrays back to the shapes and units of an instance's fields."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
 
+from flowshop.instances import fields
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
+from flowshop.instances.fields import Field, Shape
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_user
 
 
-def row(ticks: Ints, unit: Fraction) -> tuple[Any, ...]:
+def is_used(shop: Shop, field: Field) -> bool:
+    """Does the field hold anything but its default?"""
+    ticks: Ints = getattr(shop, field.key)
+    if field.shape is Shape.MATRICES:
+        return len(ticks) > 0
+    default = field.absent_mark if field.default is None else field.default / _unit(shop, field)
+    return bool(ticks.min().item() != default or ticks.max().item() != default)
+
+
+def read_back(shop: Shop, field: Field) -> tuple[Any, ...] | None:
+    """The field as nested tuples in the user's units, or None where the shop lacks it."""
+    partner_is_used = field.partner is not None and is_used(shop, fields.BY_KEY[field.partner])
+    if not (field.reads_back_unused or partner_is_used or is_used(shop, field)):
+        return None
+    ticks, unit = getattr(shop, field.key), _unit(shop, field)
+    match field.shape:
+        case Shape.BY_JOB:
+            return _row(ticks, unit)
+        case Shape.BETWEEN_STAGES:
+            return _row(ticks[1:], unit)
+        case Shape.BY_OPERATION:
+            return _table(shop, ticks, unit)
+        case Shape.MATRICES:
+            return _matrices(shop, ticks, unit)
+    assert_never(field.shape)
+
+
+def _unit(shop: Shop, field: Field) -> Fraction:
+    return shop.tick if field.is_time else shop.weight_unit
+
+
+def _row(ticks: Ints, unit: Fraction) -> tuple[Any, ...]:
+    """Numbers in the user's units, with None for each mark of an absent one."""
     if unit == 1 and ticks.min(initial=0) >= 0 and ticks.max(initial=0) < NEVER:
         return tuple(ticks.tolist())
     return tuple(None if tick in (INELIGIBLE, NEVER) else to_user(tick, unit) for tick in ticks.tolist())
 
 
-def table(shop: Shop, ticks: Ints) -> tuple[Any, ...]:
+def _table(shop: Shop, ticks: Ints, unit: Fraction) -> tuple[Any, ...]:
     """[job][stage]: a number at a stage whose machines are alike, and otherwise one for each machine."""
     columns = []
     for stage in range(shop.stages):
         part = ticks[:, shop.machines_of(stage)]
         alike = (part == part[:, :1]).all()
-        columns.append(row(part[:, 0], shop.tick) if alike else [row(cells, shop.tick) for cells in part])
+        columns.append(_row(part[:, 0], unit) if alike else [_row(cells, unit) for cells in part])
     return tuple(zip(*columns, strict=True))
 
 
-def setups(shop: Shop) -> tuple[Any, ...]:
+def _matrices(shop: Shop, ticks: Ints, unit: Fraction) -> tuple[Any, ...]:
     """[stage]: None, the matrix that its machines share, or one for each machine."""
-    matrices = [tuple(row(after, shop.tick) for after in matrix) for matrix in shop.setups]
+    matrices = [tuple(_row(after, unit) for after in matrix) for matrix in ticks]
     stages = []
     for stage in range(shop.stages):
         used = shop.setup_matrix[shop.machines_of(stage)].tolist()

@@ -4,20 +4,26 @@ import json
 import re
 from typing import Any
 
-from flowshop.instances import limits
+from flowshop.instances import fields, limits
 from flowshop.instances.errors import InputError, choose, shown
-from flowshop.instances.instance import KEYS, Instance
+from flowshop.instances.formats.files import OPENING_LETTERS
 
 FORMAT = 1
-_WORDS = "name", "jobs", "stages", "objective", "flow", "permutation"
+DEEPEST_NESTING = 4  # that of setups: stage, machine, previous job, next job
+QUOTES_AS_A_LIST = 8  # texts take memory too: towards the limit, four of them count as one list
+_INDENT = "  "
+_NUMERIC_KEYS = "machines", *fields.BY_KEY
+
+
+def is_json(text: str) -> bool:
+    """Does the text open as JSON does?"""
+    return text[:OPENING_LETTERS].lstrip().startswith(("{", "["))
 
 
 def parse(text: str) -> dict[str, Any]:
     """The object in a JSON file of ours, without its format version."""
-    if (
-        text.count(",") > limits.JSON_ENTRIES
-        or text.count("[") + text.count("{") + text.count('"') // 8 > limits.JSON_LISTS
-    ):
+    lists = text.count("[") + text.count("{") + text.count('"') // QUOTES_AS_A_LIST
+    if text.count(",") > limits.JSON_ENTRIES or lists > limits.JSON_LISTS:
         raise InputError(
             f"the JSON goes past the limit of {limits.JSON_ENTRIES:,} entries or {limits.JSON_LISTS:,} lists"
         )
@@ -41,32 +47,36 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def require_version(version: object) -> None:
+    """Refuse a file of a format that this release does not know."""
     if version != FORMAT or isinstance(version, bool):
         raise InputError(f"format: this release reads format {FORMAT}, and the file has {shown(version)}")
 
 
 def dump(document: dict[str, Any]) -> str:
     """JSON text with the format version first, and one row of a table on each line."""
-    return _layout({"format": FORMAT} | document, "") + "\n"
+    entries = {"format": FORMAT} | document
+    lines = [
+        f'{_INDENT}"{key}": {_layout(value, _INDENT, _is_nested(key))}' for key, value in entries.items()
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def read_instance(text: str, name: str) -> Instance:
+def instance_keywords(text: str, name: str) -> dict[str, Any]:
+    """The keywords of the `Instance` in a file. It is called `name` unless it names itself."""
     document = parse(text)
     if "operations" in document and "processing" not in document:
         raise InputError("this is a result, and an instance is needed here")
     for key in document:
-        choose("key", key, KEYS)
+        choose("key", key, fields.KEYS)
     if "processing" not in document:
         raise InputError("the key 'processing' is missing")
     if document.get("name") is None:
         document["name"] = name
-    return Instance(
-        **{key: value if key in _WORDS else _as_numbers(value) for key, value in document.items()}
-    )
+    return {key: _as_numbers(value) if key in _NUMERIC_KEYS else value for key, value in document.items()}
 
 
-def _as_numbers(value: Any, depth: int = 4) -> Any:
-    """Some programs export numbers as text."""
+def _as_numbers(value: Any, depth: int = DEEPEST_NESTING) -> Any:
+    """Turn texts that are numbers into numbers, since some programs export them so."""
     if isinstance(value, str) and re.fullmatch(r" *-?[0-9]{1,15}(\.[0-9]+)? *", value):
         return float(value) if "." in value else int(value)
     if depth and isinstance(value, list) and not set(map(type, value)) <= {int, float}:
@@ -75,6 +85,7 @@ def _as_numbers(value: Any, depth: int = 4) -> Any:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make a JSON object, and refuse a key that would silently replace an earlier one."""
     document: dict[str, Any] = {}
     for key, value in pairs:
         if key in document:
@@ -83,12 +94,19 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return document
 
 
-def _layout(value: Any, indent: str, key: str = "") -> str:
-    inner = indent + "  "
-    if not indent:
-        lines = [f'{inner}"{key}": {_layout(entry, inner, key)}' for key, entry in value.items()]
-        return "{\n" + ",\n".join(lines) + "\n}"
-    if isinstance(value, list | tuple) and key and any(isinstance(row, list | tuple | dict) for row in value):
-        deeper = key if key == "setups" else ""
-        return "[\n" + ",\n".join(inner + _layout(row, inner, deeper) for row in value) + f"\n{indent}]"
+def _is_nested(key: str) -> bool:
+    """Does the key hold tables within a table?"""
+    return key in fields.BY_KEY and fields.BY_KEY[key].shape is fields.Shape.MATRICES
+
+
+def _layout(value: Any, indent: str, is_nested: bool) -> str:
+    """A table with a row on each line, and anything else on one line."""
+    if not (isinstance(value, list | tuple) and any(isinstance(row, list | tuple | dict) for row in value)):
+        return _one_line(value)
+    inner = indent + _INDENT
+    rows = (_layout(row, inner, is_nested) if is_nested else _one_line(row) for row in value)
+    return "[\n" + ",\n".join(inner + row for row in rows) + f"\n{indent}]"
+
+
+def _one_line(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -15,24 +15,33 @@ from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance
 from flowshop.instances.objectives import WEIGHTED_TARDINESS
 
-Members: TypeAlias = dict[str, Callable[[], Instance]]  # a file's shops by name, each read on demand
+ShopReaders: TypeAlias = dict[str, Callable[[], Instance]]  # a file's shops by name, each read on demand
+
+# How each layout opens. Only so many letters are looked at, which keeps a large or odd file from being slow.
+PREAMBLE_LETTERS = 20_000  # an OR-Library file has a long text before its first shop
+HEADING_LETTERS = 500
+_TWO_NUMBERS = re.compile(r"[0-9]+[ \t]+[0-9]+[ \t]*(\n|$)")
+_ONE_NUMBER = re.compile(r"[0-9]+[ \t]*(\n|$)")
+_HEADING_AND_FIVE_NUMBERS = re.compile(r".*[a-zA-Z].*\n\s*[0-9]+([ \t]+[0-9]+){4}[ \t]*(\n\s*[a-zA-Z]|\s*$)")
+_NAME_ABOVE_PLUS_SIGNS = re.compile(r"^[ \t]*instance[ \t]+\S+\s+\++$", re.MULTILINE)
 
 
-def members(text: str, name: str) -> Members | None:
+def shops_in_text(text: str, name: str) -> ShopReaders | None:
     """The shops in the text, or None if it has none of these layouts."""
-    opening = text[:20_000].lstrip()
-    if re.match(r"[0-9]+[ \t]+[0-9]+[ \t]*(\n|$)", opening):
+    opening = text[:PREAMBLE_LETTERS].lstrip()
+    if _TWO_NUMBERS.match(opening):
         return {name: partial(_ruiz, Lines(text), name)}
-    if re.match(r"[0-9]+[ \t]*(\n|$)", opening):
+    if _ONE_NUMBER.match(opening):
         return {name: partial(_matrix, Lines(text), name)}
-    if re.match(r".*[a-zA-Z].*\n\s*[0-9]+([ \t]+[0-9]+){4}[ \t]*(\n\s*[a-zA-Z]|\s*$)", opening[:500]):
-        return _taillard_members(Lines(text), name)
-    if re.search(r"^[ \t]*instance[ \t]+\S+\s+\++$", opening, re.MULTILINE):
-        return _or_library_members(Lines(text))
+    if _HEADING_AND_FIVE_NUMBERS.match(opening[:HEADING_LETTERS]):
+        return _taillard_shops(Lines(text), name)
+    if _NAME_ABOVE_PLUS_SIGNS.search(opening):
+        return _or_library_shops(Lines(text))
     return None
 
 
 def _ruiz(lines: Lines, name: str) -> Instance:
+    """Processing times as pairs, then optionally the sections SSD (setups) and Reldue (due dates)."""
     processing = _pairs(lines)
     jobs, stages = processing.shape
     extra: dict[str, Any] = {}
@@ -66,6 +75,7 @@ def _pairs(lines: Lines) -> Floats:
 
 
 def _labelled_setups(lines: Lines, jobs: int, stage: int) -> Floats:
+    """One machine's matrix, below its label such as M0."""
     label = f"M{stage}"
     if (found := lines.take(f"the setups of {label}")).upper() != label:
         raise lines.error(f"expected {label}, found {shown(found)}", -1)
@@ -73,15 +83,18 @@ def _labelled_setups(lines: Lines, jobs: int, stage: int) -> Floats:
 
 
 def _matrix(lines: Lines, name: str) -> Instance:
+    """The size on two lines, perhaps a row of machines, the processing times, and perhaps the setups."""
     [jobs] = lines.whole_numbers(1, "the number of jobs")
     [stages] = lines.whole_numbers(1, "the number of stages")
     _require_size(lines, jobs, stages)
     plain = jobs, jobs + jobs * stages  # the counts of rows without a row of machines
+    # In a file with a wrong count of rows, a guess from the width of a row gives the better message.
     flexible = lines.left - 1 in plain or (jobs != stages and len(lines.peek(jobs).split()) == stages)
     machines = None
     if flexible and lines.left not in plain:
         machines = lines.whole_numbers(stages, "the machines of each stage")
-    processing, setups = lines.rows(jobs, stages, "the processing times"), None
+    processing = lines.rows(jobs, stages, "the processing times")
+    setups = None
     if lines.left:
         _require_size(lines, jobs, stages, setup_matrices=stages)
         setups = [lines.rows(jobs, jobs, f"the setups of stage {stage + 1}") for stage in range(stages)]
@@ -89,7 +102,8 @@ def _matrix(lines: Lines, name: str) -> Instance:
     return Instance(processing, name=name, machines=machines, setups=setups)
 
 
-def _taillard_members(lines: Lines, name: str) -> Members:
+def _taillard_shops(lines: Lines, name: str) -> ShopReaders:
+    """Blocks with a row for each machine. A shop that is one of Taillard's own gets its usual name."""
     tables = []
     while lines.left:
         if not re.search("[a-zA-Z]", heading := lines.take("a shop")):
@@ -98,16 +112,18 @@ def _taillard_members(lines: Lines, name: str) -> Members:
         _require_size(lines, jobs, stages)
         lines.take("the processing times")
         tables.append(lines.rows(stages, jobs, "the processing times").T)
-    found: Members = {}
+    found: ShopReaders = {}
     for number, table in enumerate(tables, 1):
-        own = taillard.name_of(table)
-        if not own or own in found:
-            own = f"{name}:{number}" if len(tables) > 1 else name
-        found[own] = partial(Instance, table, name=own)
+        shop_name = taillard.name_of(table)
+        if not shop_name or shop_name in found:
+            shop_name = f"{name}:{number}" if len(tables) > 1 else name
+        found[shop_name] = partial(Instance, table, name=shop_name)
     return found
 
 
-def _or_library_members(lines: Lines) -> Members:
+def _or_library_shops(lines: Lines) -> ShopReaders:
+    """Named shops between rules of plus signs, each with its times as pairs."""
+
     def read(at: int, name: str) -> Instance:
         lines.at = at + 1
         lines.take("the rule of plus signs")
@@ -117,7 +133,7 @@ def _or_library_members(lines: Lines) -> Members:
             lines.require_end()
         return Instance(processing, name=name)
 
-    found: Members = {}
+    found: ShopReaders = {}
     for at, line in enumerate(lines.lines):
         if match := re.fullmatch(r"\s*instance\s+(\S+)\s*", line):
             if match[1] in found:
@@ -127,6 +143,7 @@ def _or_library_members(lines: Lines) -> Members:
 
 
 def _require_size(lines: Lines, jobs: int, stages: int, setup_matrices: int = 0) -> None:
+    """Refuse a size beyond the limits, at the line that was just read."""
     try:
         limits.require_size(jobs, stages, setup_matrices=setup_matrices)
     except InputError as error:

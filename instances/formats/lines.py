@@ -5,15 +5,20 @@ from contextlib import suppress
 
 import numpy as np
 
-from flowshop.instances import fields, limits
+from flowshop.instances import limits, validation
 from flowshop.instances.arrays import Array, Floats
-from flowshop.instances.errors import InputError, shown
+from flowshop.instances.errors import InputError, counted, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
+# Bounds on the work that one overlong line can cause.
+MOST_LETTERS_PER_NUMBER = 100  # a longer row is not handed to the quick parser
+SPARE_NUMBERS = 10  # which that length allows beyond those expected
+COUNTED_EXCESS = 100  # numbers too many in a row, up to which a message counts them
+
 
 class Lines:
-    """Blank lines are passed over."""
+    """The lines that are not blank. `at` is the index of the next one, and `ahead` counts from there."""
 
     def __init__(self, text: str) -> None:
         if text.count("\n") > limits.LINES:
@@ -25,15 +30,19 @@ class Lines:
 
     @property
     def left(self) -> int:
+        """How many lines are still to be read."""
         return len(self.lines) - self.at
 
     def peek(self, ahead: int = 0) -> str:
+        """A line without moving on. It is empty past the end."""
         return self.lines[self.at + ahead].strip() if ahead < self.left else ""
 
     def error(self, cause: str, ahead: int = 0) -> InputError:
+        """An error that names the line's number in the file."""
         return InputError(f"line {self._numbers[min(self.at + ahead, len(self.lines) - 1)]}: {cause}")
 
     def take(self, what: str) -> str:
+        """The next line, which should hold `what`."""
         if not self.left:
             raise self.error(f"the file ends here, before {what}")
         self.at += 1
@@ -44,6 +53,7 @@ class Lines:
             raise self.error(f"expected the end of the shop, found {shown(self.peek())}")
 
     def whole_numbers(self, count: int, what: str) -> list[int]:
+        """Read one row of so many whole numbers."""
         row = self.rows(1, count, what)[0]
         if (row % 1).any():
             raise self.error(f"expected whole numbers for {what}", -1)
@@ -53,7 +63,7 @@ class Lines:
         """Read rows of non-negative numbers. The columns in `unset` may also hold −1."""
         table = None
         lines = self.lines[self.at : self.at + count]
-        if len(lines) == count and max(map(len, lines)) <= 100 * (width + 10):
+        if len(lines) == count and max(map(len, lines)) <= MOST_LETTERS_PER_NUMBER * (width + SPARE_NUMBERS):
             table = _quickly(lines)
         if table is None or table.shape != (count, width):
             table = np.array([self._row(row, count, width, what, unset) for row in range(count)])
@@ -61,13 +71,14 @@ class Lines:
         return table
 
     def _row(self, row: int, count: int, width: int, what: str, unset: tuple[int, ...]) -> Floats:
+        """Read one row number by number, to name the first fault."""
         if row >= self.left:
             missing = f"after {row} of the {count} rows of" if row else "before"
             raise self.error(f"the file ends here, {missing} {what}", row)
-        words = self.peek(row).split(maxsplit=width + 100)
+        words = self.peek(row).split(maxsplit=width + COUNTED_EXCESS)
         if len(words) != width:
             found = shown(self.peek(row)) if not _NUMBER.fullmatch(words[0]) else len(words)
-            raise self.error(f"expected {width} number{'s' * (width > 1)} in {what}, found {found}", row)
+            raise self.error(f"expected {counted(width, 'number')} in {what}, found {found}", row)
         values = np.empty(width)
         try:
             for column, word in enumerate(words):
@@ -75,7 +86,7 @@ class Lines:
                     raise InputError(f"entry {column + 1} in {what}: expected a number, found {shown(word)}")
                 values[column] = value = float(word)
                 if not 0 <= value <= limits.NUMBER and (value != -1 or column not in unset):
-                    fields.number(
+                    validation.number(
                         int(value) if value.is_integer() else value, f"entry {column + 1} in {what}"
                     )
         except InputError as error:

@@ -13,7 +13,22 @@ from flowshop.instances.generators.families import FAMILIES
 from flowshop.instances.instance import Instance
 from flowshop.instances.objectives import WEIGHTED_COMPLETION, WEIGHTED_TARDINESS
 
-LEVELS = 10, 50, 100, 125
+# These numbers are the recipes' own. A range includes both its ends.
+LEVELS = 10, 50, 100, 125  # the setups, in percent of the processing times
+DEFAULT_LEVEL = 50
+WEIGHTS = 1, 10
+DUE_DATE_SPREAD = 3  # a due date is the job's own work × (1 + this × a uniform number from 0 to 1)
+
+# The flexible shops of Xuan et al.
+MACHINES_IN_CASE_X = 3
+MACHINES_IN_CASE_Y = 1, 5
+FLEXIBLE_PROCESSING = 1, 20
+FLEXIBLE_RELEASES = 1, 5
+FLEXIBLE_TRANSFERS = 1, 6
+FLEXIBLE_LONGEST_SETUP = 6
+PENALTIES = 1, 10
+LAST_EARLY_DATE = 0.7  # H1, as a share of all the mean processing times added up
+FIRST_LATE_DATE = 0.3  # H2, likewise
 
 
 def generate(
@@ -36,31 +51,31 @@ def generate(
     for name, option in {"level": level, "case": case, "dates": dates}.items():
         if option is not None and name not in FAMILIES[choose("family", family, FAMILIES)]:
             raise InputError(f"the family {family} has no {name}")
-    for name, number in {"jobs": jobs, "stages": stages, "the seed": seed}.items():
+    for name, number, least in ("jobs", jobs, 1), ("stages", stages, 1), ("the seed", seed, 0):
         if isinstance(number, bool) or not isinstance(number, Integral) or number < 0:
-            raise InputError(
-                f"{name} must be a whole number from {int(name != 'the seed')} up, not {shown(number)}"
-            )
+            raise InputError(f"{name} must be a whole number from {least} up, not {shown(number)}")
     limits.require_size(jobs, stages)
-    random, size = (
-        np.random.RandomState(np.random.PCG64(seed)),
-        f"{jobs}x{stages}-{seed}",
-    )  # its streams are frozen
+    random = np.random.RandomState(np.random.PCG64(seed))  # unlike a Generator, it draws alike in every numpy
+    size = f"{jobs}x{stages}-{seed}"
     if choose("family", family, FAMILIES) == "flexible":
-        case, dates = choose("case", case or "X", ("X", "Y")), choose("dates", dates or "H1", ("H1", "H2"))
+        case = choose("case", case or "X", ("X", "Y"))
+        dates = choose("dates", dates or "H1", ("H1", "H2"))
         return Instance(name=f"flexible{case}{dates}-{size}", **_flexible(jobs, stages, case, dates, random))
 
     processing = taillard.processing_times(jobs, stages, (int(seed) - 1) % (taillard.MODULUS - 1) + 1)
     if family == "taillard":
         return Instance(processing, name=f"taillard-{size}")
-    level = 50 if level is None else level
-    choose("level", str(level), [*["0"] * (family == "tardiness"), *map(str, LEVELS)])
+    level = DEFAULT_LEVEL if level is None else level
+    levels = (0, *LEVELS) if family == "tardiness" else LEVELS
+    choose("level", str(level), list(map(str, levels)))
     setups = _setups(stages, jobs, int(level) - 1, random) if int(level) else None
     if family == "setups":
         return Instance(processing, name=f"setups{level}-{size}", setups=setups)
     mean_setups = 0 if setups is None else setups.sum(axis=(0, 2)) / max(1, jobs - 1)
-    due = np.floor((processing.sum(axis=1) + mean_setups) * (1 + 3 * random.random_sample(jobs)))
-    weight = random.randint(1, 11, jobs, np.int64)
+    due = np.floor(
+        (processing.sum(axis=1) + mean_setups) * (1 + DUE_DATE_SPREAD * random.random_sample(jobs))
+    )
+    weight = _uniform(random, WEIGHTS, jobs)
     return Instance(
         processing,
         name=f"tardiness{level}-{size}",
@@ -71,37 +86,42 @@ def generate(
     )
 
 
+def _uniform(random: np.random.RandomState, ends: tuple[int, int], *shape: int) -> Ints:
+    """Whole numbers from a range that includes both its ends."""
+    least, most = ends
+    return random.randint(least, max(least, most) + 1, shape, np.int64)
+
+
 def _setups(matrices: int, jobs: int, most: int, random: np.random.RandomState) -> Ints:
+    """Matrices of setups from 1 to `most`, with zeros on the diagonal."""
     limits.require_size(jobs, 1, setup_matrices=matrices)
-    return np.asarray(
-        random.randint(1, most + 1, (matrices, jobs, jobs), np.int64) * ~np.eye(jobs, dtype=bool)
-    )
+    return np.asarray(_uniform(random, (1, most), matrices, jobs, jobs) * ~np.eye(jobs, dtype=bool))
 
 
 def _flexible(jobs: int, stages: int, case: str, dates: str, random: np.random.RandomState) -> dict[str, Any]:
     """Section 4 of the paper. Case Y is drawn until some stage has two machines, as its problem demands."""
-    machines = np.full(stages, 3)
-    while case == "Y" and (machines := random.randint(1, 6, stages, np.int64)).max() == 1:
-        pass
+    machines = np.full(stages, MACHINES_IN_CASE_X if case == "X" else 1)
+    while machines.max() == 1:
+        machines = _uniform(random, MACHINES_IN_CASE_Y, stages)
     limits.require_size(jobs, stages, int(machines.sum()), int(machines.sum()))
 
-    def draw(least: int, most: int) -> list[Ints]:
-        return [random.randint(least, max(least, most) + 1, (jobs, count), np.int64) for count in machines]
+    def draw(ends: tuple[int, int]) -> list[Ints]:
+        return [_uniform(random, ends, jobs, count) for count in machines]
 
     def table(by_stage: list[Ints]) -> list[list[Any]]:
         return [[stage[job] for stage in by_stage] for job in range(jobs)]
 
-    processing = draw(1, 20)
-    delta = sum(stage.mean(axis=1).sum() for stage in processing)
+    processing = draw(FLEXIBLE_PROCESSING)
+    total = sum(stage.mean(axis=1).sum() for stage in processing)
+    early_dates = 1, int(LAST_EARLY_DATE * total)
+    late_dates = int(np.ceil(FIRST_LATE_DATE * total)), int(total)
     return {
         "processing": table(processing),
-        "deterioration_date": table(
-            draw(1, int(0.7 * delta)) if dates == "H1" else draw(int(np.ceil(0.3 * delta)), int(delta))
-        ),
-        "deterioration_penalty": table(draw(1, 10)),
-        "setups": [_setups(count, jobs, 6, random) for count in machines],
-        "release": random.randint(1, 6, jobs, np.int64),
-        "transfer": random.randint(1, 7, stages - 1, np.int64),
-        "weight": random.randint(1, 11, jobs, np.int64),
+        "deterioration_date": table(draw(early_dates if dates == "H1" else late_dates)),
+        "deterioration_penalty": table(draw(PENALTIES)),
+        "setups": [_setups(count, jobs, FLEXIBLE_LONGEST_SETUP, random) for count in machines],
+        "release": _uniform(random, FLEXIBLE_RELEASES, jobs),
+        "transfer": _uniform(random, FLEXIBLE_TRANSFERS, stages - 1),
+        "weight": _uniform(random, WEIGHTS, jobs),
         "objective": WEIGHTED_COMPLETION.name,
     }

@@ -8,7 +8,11 @@ import numpy as np
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.instance import Instance
 
+# His generator is state = state × MULTIPLIER mod MODULUS.
 MODULUS = 2**31 - 1
+MULTIPLIER = 16807
+LONGEST_TIME = 99
+SHOPS_OF_A_SIZE = 10
 
 # Jobs, machines and the seeds of ten shops, from ta001 on.
 _SEEDS = (
@@ -37,6 +41,7 @@ _SEEDS = (
     (500, 20, (1368624604, 450181436, 1927888393, 1759567256, 606425239,
               19268348, 1298201670, 2041736264, 379756761, 28837162)),
 )  # fmt: skip
+SHOPS = SHOPS_OF_A_SIZE * len(_SEEDS)
 
 
 def processing_times(jobs: int, stages: int, seed: int) -> Ints:
@@ -48,9 +53,9 @@ def processing_times(jobs: int, stages: int, seed: int) -> Ints:
 def built_in(name: str) -> Instance | None:
     """The shop named ta001 to ta120, or None for any other name."""
     match = re.fullmatch(r"ta([0-9]{3})", name, re.IGNORECASE)
-    if not match or not 1 <= int(match[1]) <= 10 * len(_SEEDS):
+    if not match or not 1 <= int(match[1]) <= SHOPS:
         return None
-    size, index = divmod(int(match[1]) - 1, 10)
+    size, index = divmod(int(match[1]) - 1, SHOPS_OF_A_SIZE)
     jobs, stages, seeds = _SEEDS[size]
     return Instance(processing_times(jobs, stages, seeds[index]), name=name.lower())
 
@@ -61,11 +66,12 @@ def name_of(processing: Array) -> str | None:
         if processing.shape == (jobs, stages):
             for index, seed in enumerate(seeds):
                 if np.array_equal(processing, processing_times(jobs, stages, seed)):
-                    return f"ta{10 * size + index + 1:03}"
+                    return f"ta{SHOPS_OF_A_SIZE * size + index + 1:03}"
     return None
 
 
 def _draws(state: int) -> Iterator[int]:
+    """Processing times without end, from a seed."""
     while True:
-        state = state * 16807 % MODULUS
-        yield 1 + state * 99 // MODULUS
+        state = state * MULTIPLIER % MODULUS
+        yield 1 + state * LONGEST_TIME // MODULUS

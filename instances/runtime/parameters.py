@@ -7,6 +7,8 @@ from typing import Any
 
 from flowshop.instances.errors import InputError, choose, shown
 
+_TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+
 
 def parameter(default: Any, least: float = 0, most: float = 1, choices: tuple[str, ...] = ()) -> Any:
     """A field of the default's type: a number in a range, true or false, or one of the choices."""
@@ -14,7 +16,7 @@ def parameter(default: Any, least: float = 0, most: float = 1, choices: tuple[st
 
 
 def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
-    """From texts like NAME=VALUE."""
+    """The values by name, from texts like NAME=VALUE."""
     given: dict[str, str] = {}
     for assignment in assignments:
         name, equals, value = (part.strip() for part in assignment.partition("="))
@@ -27,7 +29,10 @@ def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
 
 
 def set_parameters(kind: Any, method: str, given: Mapping[str, Any]) -> Any:
-    """Values may be text, as they come from the command line. `kind` is None for a method without any."""
+    """Make the dataclass `kind` with the user's values, which may be text from the command line.
+
+    `kind` is None for a method without parameters.
+    """
     if kind is None:
         if given:
             raise InputError(f"the method {method} has no parameters")
@@ -38,20 +43,19 @@ def set_parameters(kind: Any, method: str, given: Mapping[str, Any]) -> Any:
 
 
 def _convert(field: dataclasses.Field[Any], value: Any) -> Any:
-    least, most, choices = field.metadata.values()
+    """The user's value in the field's type, if it lies in the field's range."""
+    least, most, choices = (field.metadata[key] for key in ("least", "most", "choices"))
     if choices:
         return choose(field.name, value, choices)
     if isinstance(field.default, bool):
-        return choose(f"value of {field.name}", str(value).lower(), ("true", "false", "1", "0")) in (
-            "true",
-            "1",
-        )
+        return _TRUTHS[choose(f"value of {field.name}", str(value).lower(), _TRUTHS)]
     whole = isinstance(field.default, int)
     try:
         number = float(value) if isinstance(value, str | Real) and not isinstance(value, bool) else None
     except (ValueError, OverflowError):
         number = None
     if number is None or not least <= number <= most or (whole and number % 1):
-        expected = f"a {'whole ' * whole}number from {least} to {most:,}"
+        kind = "whole number" if whole else "number"
+        expected = f"a {kind} from {least} to {most:,}"
         raise InputError(f"the parameter {field.name} must be {expected}, not {shown(value)}")
     return int(number) if whole else number

@@ -4,31 +4,35 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from flowshop.instances import limits
+from flowshop.instances import fields, limits
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.table import Row, Table, letters
 
-INELIGIBLE = "-", "–", "—", "x", "n/a"
+INELIGIBLE = "-", "–", "—", "x", "n/a"  # in place of a time: the machine cannot run the job
 Columns = dict[str, dict[int | None, int]]  # [stage][machine from 1, or None for all]
 
 
 class Jobs(NamedTuple):
+    """What the other sheets need to know of the sheet of jobs."""
+
     names: list[str]
     families: list[str] | None
     machines: dict[str, int]  # by stage, in order
 
     def named(self, row: Row, column: int, by_family: bool) -> list[int]:
         """The jobs that a cell stands for."""
-        name, kind = row.name(column), "family" if by_family else "job"
+        name = row.name(column)
+        kind = "family" if by_family else "job"
         if name not in (members := self.members(by_family)):
             raise row.error(column, f"unknown {kind} {shown(name)}: the jobs sheet has none of that name")
         return members[name]
 
     def members(self, by_family: bool) -> dict[str, list[int]]:
+        """The jobs that each family's name, or else each job's name, stands for."""
         members: dict[str, list[int]] = {}
-        for job, name in enumerate(self.families or [] if by_family else self.names):
+        for job, name in enumerate((self.families or []) if by_family else self.names):
             members.setdefault(name, []).append(job)
         return members
 
@@ -48,7 +52,7 @@ class Jobs(NamedTuple):
 
 
 def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple[Jobs, dict[str, Any]]:
-    """`machines` holds the counts that other sheets give."""
+    """The jobs, and the keywords of `Instance` that their sheet gives. `machines` is from other sheets."""
     _require_header(table)
     special = {
         key: column
@@ -67,35 +71,17 @@ def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple
     except InputError as error:
         raise table.error(str(error)) from None
 
-    seen: dict[str, int] = {}
-    for row in table.rows:
-        name = row.name(table.first)
-        if words.key(name) in words.TOTALS and not row.text(table.first).startswith("'"):
-            raise row.error(
-                table.first,
-                f"{shown(name)} looks like a sum: delete the row, or write '{name} if it is a job",
-            )
-        if seen.setdefault(name, row.number) != row.number:
-            raise row.error(table.first, f"the job {shown(name)} is already in row {seen[name]}")
-    families = (
-        [row.name(special["family"]) for row in table.rows if not row.is_empty(special["family"])]
-        if "family" in special
-        else None
+    jobs = Jobs(
+        names=_job_names(table),
+        families=_families(table, special["family"]) if "family" in special else None,
+        machines={stage: machines.get(stage, 1) for stage in columns},
     )
-    if families is not None and len(families) < len(seen):  # a job without a family is one of its own
-        families = [
-            row.name(table.first if row.is_empty(special["family"]) else special["family"])
-            for row in table.rows
-        ]
-    jobs = Jobs(list(seen), families, {stage: machines.get(stage, 1) for stage in columns})
 
     def processing(row: Row, column: int) -> float | None:
         cell = row.cell(column)
-        return (
-            None
-            if isinstance(cell, str) and cell.strip().lower() in INELIGIBLE
-            else numbers.time(row, column)
-        )
+        if isinstance(cell, str) and cell.strip().lower() in INELIGIBLE:
+            return None
+        return numbers.time(row, column)
 
     keywords: dict[str, Any] = {
         "jobs": jobs.names,
@@ -103,14 +89,12 @@ def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple
         "machines": list(jobs.machines.values()),
     }
     keywords["processing"] = [_entries(row, columns, jobs, processing, required=True) for row in table.rows]
-    for key, default, read in (
-        ("release", 0, numbers.time),
-        ("due", None, numbers.time),
-        ("weight", 1, numbers.plain),
-    ):
-        if key in special:
-            keywords[key] = [
-                default if row.is_empty(special[key]) else read(row, special[key]) for row in table.rows
+    for field in fields.JOB_COLUMNS:
+        if field.key in special:
+            column = special[field.key]
+            read = numbers.time if field.is_time else numbers.plain
+            keywords[field.key] = [
+                field.default if row.is_empty(column) else read(row, column) for row in table.rows
             ]
     return jobs, keywords
 
@@ -124,7 +108,8 @@ def read_like_jobs(table: Table, numbers: Numbers, jobs: Jobs, absent: int | Non
     by_family = jobs.by_family(
         table, table.headings.get(table.first, ""), {row.name(table.first) for row in table.rows}
     )
-    members, seen = jobs.members(by_family), dict[str, int]()
+    members = jobs.members(by_family)
+    seen: dict[str, int] = {}
     field = [[absent] * len(jobs.machines) for _ in jobs.names]
 
     def time(row: Row, column: int) -> float | None:
@@ -137,6 +122,24 @@ def read_like_jobs(table: Table, numbers: Numbers, jobs: Jobs, absent: int | Non
         for job in members.get(name) or jobs.named(row, table.first, by_family):
             field[job] = entries
     return field
+
+
+def _job_names(table: Table) -> list[str]:
+    """The first column, which must hold each name once, and no row of totals."""
+    seen: dict[str, int] = {}
+    for row in table.rows:
+        name = row.name(table.first)
+        if words.key(name) in words.TOTALS and not row.text(table.first).startswith("'"):
+            advice = f"delete the row, or write '{name} if it is a job"
+            raise row.error(table.first, f"{shown(name)} looks like a sum: {advice}")
+        if seen.setdefault(name, row.number) != row.number:
+            raise row.error(table.first, f"the job {shown(name)} is already in row {seen[name]}")
+    return list(seen)
+
+
+def _families(table: Table, column: int) -> list[str]:
+    """Each job's family. A job without one is a family of its own."""
+    return [row.name(table.first if row.is_empty(column) else column) for row in table.rows]
 
 
 def _require_header(table: Table) -> None:
@@ -152,12 +155,14 @@ def _require_header(table: Table) -> None:
 
 
 def _stage_columns(table: Table, machines: dict[str, int], taken: set[int]) -> Columns:
-    """A heading like "Paint #2" is one machine, if the book gives Paint its machines."""
+    """The columns of times. One like "Paint #2" is a machine, if the book gives Paint its machines."""
     columns: Columns = {}
     for column, heading in table.headings.items():
         if column == table.first or column in taken:
             continue
-        stage, machine, literal = table.header.name(column), None, heading.startswith("'")
+        stage = table.header.name(column)
+        machine = None
+        literal = heading.startswith("'")
         if not literal and words.key(heading) in (*words.TOTALS, *words.NO_STAGES):
             kind = "a sum" if words.key(heading) in words.TOTALS else "no stage"
             raise table.header.error(

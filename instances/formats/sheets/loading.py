@@ -18,8 +18,18 @@ from flowshop.instances.formats import files
 
 DELIMITERS = ";\t|,"  # between equals the earlier wins: a comma may be a decimal mark
 
+# The delimiter is guessed from the start of the file: enough lines to outweigh some titles.
+SAMPLE_LINES = 60
+SAMPLE_LETTERS = 200_000
+
+# openpyxl reads the sheets row by row, but holds all the rest of a workbook in memory.
+MOST_BYTES_OUTSIDE_SHEETS = limits.FILE_BYTES // 8
+_FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)")
+
 
 class Sheet(NamedTuple):
+    """Raw cells, before anything is known of their meaning."""
+
     place: str  # how a message names it. Empty for a file that is one sheet
     rows: list[tuple[int, Sequence[Any]]]  # those that hold something, with their numbers
     commas: bool = False  # whether they separate its cells
@@ -33,26 +43,32 @@ Book: TypeAlias = dict[str, Callable[[int], Sheet]]  # by name; a sheet is read 
 
 
 def load_csv(text: str, most_rows: int = limits.LINES, place: str = "") -> Sheet:
-    skipped = 0
+    """The delimiter is that of a first line like "sep=;", or else the one that gives the most even rows."""
+    first_number = 1
     if match := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        delimiter, text, skipped = match[1], text[match.end() :], 1
+        delimiter = match[1]
+        text = text[match.end() :]
+        first_number = 2
     else:
-        delimiter = max(DELIMITERS, key=partial(_regularity, text[:200_000].lstrip("\n").split("\n")[:60]))
+        sample = text[:SAMPLE_LETTERS].lstrip("\n").split("\n")[:SAMPLE_LINES]
+        delimiter = max(DELIMITERS, key=partial(_regularity, sample))
     if text.count(delimiter) > limits.CELLS or text.count("\n") > limits.LINES:
-        raise InputError(
-            f"{place}{': ' * bool(place)}more than the limit of "
-            f"{limits.CELLS:,} cells or {limits.LINES:,} lines"
-        )
+        cause = f"more than the limit of {limits.CELLS:,} cells or {limits.LINES:,} lines"
+        raise InputError(f"{place}: {cause}" if place else cause)
     if delimiter in '"\n ':
         raise InputError(f"line 1: {delimiter!r} cannot separate cells")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        return Sheet(place, _filled(enumerate(reader, 1 + skipped), most_rows, place), delimiter == ",")
+        rows = _filled(enumerate(reader, first_number), most_rows, place)
     except csv.Error:
-        raise InputError(
-            f"{place}{', ' * bool(place)}line {reader.line_num}: "
-            "a cell is too long, or its quote is not closed"
-        ) from None
+        where = within(place, f"line {reader.line_num}")
+        raise InputError(f"{where}: a cell is too long, or its quote is not closed") from None
+    return Sheet(place, rows, commas=delimiter == ",")
+
+
+def within(place: str, part: str) -> str:
+    """How a message names a part of a sheet, such as a row."""
+    return f"{place}, {part}" if place else part
 
 
 def _regularity(lines: list[str], delimiter: str) -> int:
@@ -64,7 +80,9 @@ def _regularity(lines: list[str], delimiter: str) -> int:
 def _filled(
     rows: Iterable[tuple[int, Sequence[Any]]], most: int, place: str
 ) -> list[tuple[int, Sequence[Any]]]:
-    kept, cells, where = [], 0, f"{place}, " * bool(place)
+    """The rows that hold something, of which there may be `most`."""
+    kept = []
+    cells = 0
     for number, row in rows:
         cells += len(row)
         if any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row):
@@ -75,11 +93,13 @@ def _filled(
                 if most < limits.LINES and len(kept) > most
                 else f"{limits.CELLS:,} cells in {limits.COLUMNS:,} columns"
             )
-            raise InputError(f"{where}row {number}: the sheet goes past the limit of {limit}")
+            raise InputError(within(place, f"row {number}: the sheet goes past the limit of {limit}"))
     return kept
 
 
 def open_folder(folder: Path, notices: list[str]) -> Book:
+    """Each CSV file is a sheet, named by its stem."""
+
     def load(path: Path, most_rows: int) -> Sheet:
         with files.naming(path.name):
             text = files.decode(files.read_bytes(path), notices)
@@ -92,6 +112,7 @@ def open_folder(folder: Path, notices: list[str]) -> Book:
 
 
 def open_workbook(data: bytes) -> Book:
+    """The sheets of an xlsx file, with the saved values of its formulas."""
     import openpyxl
 
     with _reading_workbook():
@@ -100,9 +121,9 @@ def open_workbook(data: bytes) -> Book:
             entry.filename: entry.file_size for entry in archive.infolist() if "media/" not in entry.filename
         }
         rest = sum(size for name, size in sizes.items() if "worksheets/" not in name)
-        if sum(sizes.values()) > limits.FILE_BYTES or rest > limits.FILE_BYTES // 8:
+        if sum(sizes.values()) > limits.FILE_BYTES or rest > MOST_BYTES_OUTSIDE_SHEETS:
             raise InputError(
-                f"the workbook unpacks to more than the limit of {limits.FILE_BYTES >> 20} MB, "
+                f"the workbook unpacks to more than the limit of {limits.FILE_MEGABYTES} MB, "
                 "or an eighth of that outside the sheets"
             )
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -114,9 +135,7 @@ def open_workbook(data: bytes) -> Book:
     def load(title: str, most_rows: int) -> Sheet:
         with _reading_workbook():
             rows = rows_of(values[title])
-            if re.search(
-                rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)", archive.read(values[title]._worksheet_path)
-            ):
+            if _FORMULA_WITHOUT_VALUE.search(archive.read(values[title]._worksheet_path)):
                 formulas = rows_of(openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title])
                 texts = values[title].iter_rows()
                 rows = (list(map(_calculated, *pair)) for pair in zip(texts, formulas, strict=False))
@@ -126,10 +145,10 @@ def open_workbook(data: bytes) -> Book:
 
 
 def _calculated(cell: Any, formula: Any) -> Any:
-    """A formula that gives empty text has a value, and is an empty cell."""
-    return (
-        Uncalculated() if cell.value is None and formula is not None and cell.data_type == "n" else cell.value
-    )
+    """The cell's saved value. A formula that gives empty text has one, and is an empty cell."""
+    if cell.value is None and formula is not None and cell.data_type == "n":
+        return Uncalculated()
+    return cell.value
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """Reading a plan back, as a planner may have edited it."""
 
 from flowshop.instances.errors import InputError, shown
-from flowshop.instances.formats.json_format import require_version
+from flowshop.instances.formats.json_format import FORMAT, require_version
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
-from flowshop.instances.formats.sheets.loading import Book
+from flowshop.instances.formats.sheets.loading import Book, Sheet
 from flowshop.instances.formats.sheets.table import Row, Table
 from flowshop.instances.limits import LINES
 from flowshop.instances.schedule import Schedule, Slot
@@ -17,44 +17,51 @@ def read_plan(shop: Shop, book: Book) -> tuple[Schedule, dict[str, str]]:
 
     An empty end follows from the start. Setups and lateness are not read: they follow too.
     """
-    titles = {words.key(title): title for title in book}
-    claims: dict[str, str] = {}
     if not book:
         raise InputError("it holds no plan")
-    if "summary" in titles:
-        summary = {
-            str(cells[0]): cells[1] for _, cells in book[titles["summary"]](LINES).rows if len(cells) > 1
-        }
-        require_version(summary.get("format", 1))
-        claims = {key: summary[key] for key in ("objective", "flow") if key in summary}
+    titles = {words.key(title): title for title in book}
+    claims = _claims(book[titles["summary"]](LINES)) if "summary" in titles else {}
     table = Table(book[titles.get("plan", next(iter(book)))](LINES))
-    job_column, stage_column, start_column = (
-        table.require([heading]) for heading in ("job", "stage", "start")
-    )
+    job_column = table.require(["job"])
+    stage_column = table.require(["stage"])
+    start_column = table.require(["start"])
     machine_column = table.find(["machine"]) if shop.machines == shop.stages else table.require(["machine"])
-    end_column, numbers, schedule = table.find(["end"]), Numbers([table.sheet], []), []
-    jobs, stages = (
-        {name: index for index, name in enumerate(names)} for names in (shop.job_names, shop.stage_names)
-    )
+    end_column = table.find(["end"])
+
+    numbers = Numbers([table.sheet], [])
+    jobs = {name: job for job, name in enumerate(shop.job_names)}
+    stages = {name: stage for stage, name in enumerate(shop.stage_names)}
+    schedule = []
     for row in table.rows:
-        job, stage = _find(row, job_column, jobs, "job"), _find(row, stage_column, stages, "stage")
+        job = _find(row, job_column, jobs, "job")
+        stage = _find(row, stage_column, stages, "stage")
         number = 1 if machine_column is None else numbers.plain(row, machine_column)
         if machine_column is not None and number % 1:
             raise row.error(machine_column, f"expected a whole number, found {number}")
-        machine, start = (
-            shop.first_machine.item(stage) + int(number) - 1,
-            to_ticks(numbers.time(row, start_column, signed=True), shop.tick),
-        )
+        machine = shop.first_machine.item(stage) + int(number) - 1
+        start = to_ticks(numbers.time(row, start_column, signed=True), shop.tick)
         if end_column is not None and not row.is_empty(end_column):
             end = to_ticks(numbers.time(row, end_column, signed=True), shop.tick)
+        elif machine in shop.machines_of(stage):
+            end = start + shop.duration(job, machine, start)
         else:
-            end = start + (shop.duration(job, machine, start) if machine in shop.machines_of(stage) else 0)
+            end = start  # the checker will name the machine that does not exist
         schedule.append(Slot(job, stage, machine, start, end))
     return schedule, claims
 
 
+def _claims(sheet: Sheet) -> dict[str, str]:
+    """The objective and the flow in a summary sheet. Its value is left out, as an edit makes it stale."""
+    summary = {str(cells[0]): cells[1] for _, cells in sheet.rows if len(cells) > 1}
+    require_version(summary.get("format", FORMAT))
+    return {key: summary[key] for key in ("objective", "flow") if key in summary}
+
+
 def _find(row: Row, column: int, known: dict[str, int], what: str) -> int:
-    """A spreadsheet program turns the name 007 in a CSV file into 7, which is taken if it is no other's."""
+    """The job or stage that a cell names.
+
+    A spreadsheet program turns the name 007 in a CSV file into 7, which is taken if it is no other's.
+    """
     name = row.name(column)
     for text in row.cell(column), name:
         if text in known:

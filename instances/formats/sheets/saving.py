@@ -2,7 +2,6 @@
 
 import csv
 import io
-import secrets
 import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,19 +11,25 @@ from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets import words
-from flowshop.instances.formats.sheets.reading import role_of
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 
+# A workbook's column is as wide as the longest text in its first rows, in letters.
+MEASURED_ROWS = 200
+COLUMN_MARGIN = 3
+WIDEST_COLUMN = 40
+
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    """An apostrophe keeps a spreadsheet program from running a text as a formula, and a byte-order mark
-    tells it that other letters than ASCII are UTF-8."""
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(map(_guarded, rows))
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    """The rows as CSV. A byte-order mark tells a spreadsheet program that letters beyond ASCII are UTF-8."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_guarded, rows))
+    text = buffer.getvalue()
+    return text if text.isascii() else "\ufeff" + text
 
 
 def _guarded(row: Sequence[Any]) -> list[Any]:
+    """An apostrophe keeps a spreadsheet program from running a text as a formula."""
     return [
         "'" + cell if isinstance(cell, str) and cell != "-" and words.is_formula(cell) else cell
         for cell in row
@@ -32,6 +37,7 @@ def _guarded(row: Sequence[Any]) -> list[Any]:
 
 
 def save_workbook(path: PathLike, sheets: dict[str, Rows]) -> None:
+    """Write the sheets as xlsx, each with a bold header that stays in view."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -39,7 +45,8 @@ def save_workbook(path: PathLike, sheets: dict[str, Rows]) -> None:
 
     def as_text(sheet: Any, text: str, bold: bool) -> Any:
         cell = WriteOnlyCell(sheet, text)
-        cell.data_type, cell.number_format = "s", "@"
+        cell.data_type = "s"  # a string, even if it starts with "="
+        cell.number_format = "@"  # and text it stays when it is edited
         if bold:
             cell.font = Font(bold=True)
         return cell
@@ -49,13 +56,15 @@ def save_workbook(path: PathLike, sheets: dict[str, Rows]) -> None:
         for title, rows in sheets.items():
             sheet = book.create_sheet(title)
             sheet.freeze_panes = "A2"
-            for column, cells in enumerate(zip(*rows[:200], strict=False), 1):
-                sheet.column_dimensions[get_column_letter(column)].width = min(
-                    40, 3 + max(len(str(cell or "")) for cell in cells)
-                )
+            for column, cells in enumerate(zip(*rows[:MEASURED_ROWS], strict=False), 1):
+                width = COLUMN_MARGIN + max(len(str(cell or "")) for cell in cells)
+                sheet.column_dimensions[get_column_letter(column)].width = min(width, WIDEST_COLUMN)
             for number, row in enumerate(rows):
                 sheet.append(
-                    [as_text(sheet, cell, not number) if isinstance(cell, str) else cell for cell in row]
+                    [
+                        as_text(sheet, cell, bold=number == 0) if isinstance(cell, str) else cell
+                        for cell in row
+                    ]
                 )
         book.save(scratch)
 
@@ -63,15 +72,15 @@ def save_workbook(path: PathLike, sheets: dict[str, Rows]) -> None:
 def save_folder(path: PathLike, sheets: dict[str, Rows]) -> None:
     """The folder appears whole. It only replaces one that holds nothing but a shop's sheets."""
     with files.naming(path):
-        target, token = Path(path).resolve(), secrets.token_hex(6)
+        target = Path(path).resolve()
         if target.exists() and not target.is_dir():
             raise InputError("this is a file, and a folder of CSV files was asked for")
         for entry in target.iterdir() if target.exists() else ():
-            if entry.suffix != ".csv" or role_of(entry.stem)[0] in (None, "notes"):
+            if entry.suffix != ".csv" or words.role_of(entry.stem)[0] in (None, "notes"):
                 raise InputError(
                     f"the folder holds {entry.name}, which is no sheet of a shop: choose a new folder"
                 )
-        new, old = target.with_name(f".flowshop-{token}.new"), target.with_name(f".flowshop-{token}.old")
+        new, old = files.scratch_beside(target), files.scratch_beside(target)
         new.mkdir()
         try:
             for title, rows in sheets.items():

@@ -2,40 +2,28 @@
 
 import re
 
-JOB = (
-    "job",
-    "jobs",
-    "order",
-    "orders",
-    "name",
-    "job name",
-    "job id",
-    "order no",
-    "order number",
-    "id",
-    "item",
-    "product",
-)
-JOB_COLUMNS = {
-    "release": ("release", "release date", "release time", "released", "ready", "ready time", "ready date",
-                "earliest start", "available from"),
-    "due": ("due", "due date", "due time", "due by", "duedate", "due dates", "deadline"),
-    "weight": ("weight", "weights", "job weight", "priority weight", "importance"),
-    "family": ("family", "families", "product family", "setup family", "job family", "colour", "color"),
-}  # fmt: skip
+from flowshop.instances import fields
+
+# Headings of the column that names the jobs.
+JOB = ("job", "jobs", "order", "orders", "name", "job name", "job id", "order no", "order number", "id",
+       "item", "product")  # fmt: skip
+# Headings of the other columns of the jobs sheet that are no stages.
+JOB_COLUMNS = {field.key: field.spellings for field in fields.JOB_COLUMNS} | {
+    "family": ("family", "families", "product family", "setup family", "job family", "colour", "color")
+}
+# Names of rows and columns that are refused, since taking them for a job or a stage is likely wrong.
 TOTALS = ("total", "totals", "sum", "grand total", "subtotal", "total time", "average",
           "summe", "gesamt", "totaal", "totale", "somme", "suma")  # fmt: skip
 NO_STAGES = ("priority", "quantity", "qty", "amount", "price", "cost", "id", "no", "index",
              "job", "order", "job id", "order no", "date")  # fmt: skip
+# The names of the sheets, by their role.
 SHEETS = {
-    "jobs": ("jobs", "orders", "processing", "processing times"),
+    "jobs": fields.BY_KEY["processing"].spellings,
     "stages": ("stages",),
     "machines": ("machines",),
-    "transfers": ("transfers", "transfer"),
-    "setups": ("setups", "setup", "setup times", "changeovers", "changeover", "changeover times"),
-    "initial_setups": ("initial setups", "initial setup"),
-    "deterioration_date": ("deterioration date", "deterioration dates"),
-    "deterioration_penalty": ("deterioration penalty", "deterioration penalties"),
+    "transfers": fields.BY_KEY["transfer"].spellings,
+    "setups": fields.BY_KEY["setups"].spellings,
+    **{field.key: field.spellings for field in fields.OPTIONAL_TABLES},
     "settings": ("settings",),
     "notes": ("notes", "readme", "read me", "about", "help", "info", "instructions"),
 }
@@ -58,6 +46,18 @@ def key(heading: str) -> str:
     return " ".join(re.sub(r"[(\[][^()\[\]]*[)\]]|[\W_]+", " ", heading.lower()).split())
 
 
+def role_of(title: str) -> tuple[str | None, str]:
+    """What a sheet is for, by its name. For setups, also the stage that the rest of the name gives."""
+    name = key(title.replace("(", " ").replace("[", " "))
+    for role, spellings in SHEETS.items():
+        if name in spellings:
+            return role, ""
+    for spelling in sorted(SHEETS["setups"], key=len, reverse=True):
+        if name.startswith(spelling + " ") or name.endswith(" " + spelling):
+            return "setups", name.removeprefix(spelling).removesuffix(spelling).strip()
+    return None, ""
+
+
 def time_unit(heading: str) -> str | None:
     """The unit in a heading like "Paint (min)"."""
     match = re.search(r"[(\[](\w+)\.?[)\]]$", heading.lower())
@@ -65,10 +65,12 @@ def time_unit(heading: str) -> str | None:
 
 
 def tidy(text: str) -> str:
+    """The text without invisible characters, and with single spaces between its words."""
     return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
 
 
 def is_formula(name: str) -> bool:
+    """Would a spreadsheet program run this text?"""
     return name.lstrip().startswith(("=", "+", "-", "@"))
 
 
@@ -80,13 +82,15 @@ def needs_mark(name: str) -> bool:
 
 def marked(name: str) -> str:
     """An apostrophe before a name says that it is nothing more. Formulas are left to each file format."""
-    plain = is_formula(name) and not _misleads(name)
-    return "'" + name if needs_mark(name) and not plain else name
+    is_only_a_formula = is_formula(name) and not _misleads(name)
+    return "'" + name if needs_mark(name) and not is_only_a_formula else name
 
 
 def unmarked(text: str) -> str:
+    """The name in a cell, without the apostrophe that `marked` or a CSV file has put before it."""
     return text[1:] if text.startswith("'") and needs_mark(text[1:]) else tidy(text)
 
 
 def _misleads(name: str) -> bool:
+    """Would our reader take this name for a heading, a machine or a unit, or change its spaces?"""
     return key(name) in _RESERVED or tidy(name) != name or bool(re.search(r"#\d+$", name) or time_unit(name))

@@ -3,18 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
+from flowshop.instances import fields
 from flowshop.instances.formats.json_format import FORMAT
 from flowshop.instances.formats.sheets.saving import Rows
 from flowshop.instances.formats.sheets.words import marked
-from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import InstanceData
+from flowshop.instances.validation import has_matrix_by_machine
 
 
-def sheets_of(instance: Instance) -> dict[str, Rows]:
-    jobs, stages = (list(map(marked, names)) for names in (instance.jobs, instance.stages))
+def sheets_of(instance: InstanceData) -> dict[str, Rows]:
+    """The sheets by title. A field that holds only its default gets no column and no sheet."""
+    jobs = [marked(name) for name in instance.jobs]
+    stages = [marked(name) for name in instance.stages]
     main = _like_jobs(jobs, stages, instance.machines, instance.processing, "-")
-    for key, default in ("release", 0), ("due", None), ("weight", 1):
-        if (values := getattr(instance, key)) and set(values) != {default}:
-            main = [[*row, value] for row, value in zip(main, [key, *values], strict=True)]
+    for field in fields.JOB_COLUMNS:
+        values = getattr(instance, field.key)
+        if values and set(values) != {field.default}:
+            main = [[*row, cell] for row, cell in zip(main, [field.spellings[0], *values], strict=True)]
     sheets: dict[str, Rows] = {"jobs": main}
     sheets["stages"] = [
         ("stage", "machines", "transfer to next"),
@@ -22,9 +27,9 @@ def sheets_of(instance: Instance) -> dict[str, Rows]:
     ]
     if instance.setups:
         sheets["setups"] = [["stage", "machine", "from job", *jobs], *_setups(instance.setups, jobs, stages)]
-    for key in "initial_setups", "deterioration_date", "deterioration_penalty":
-        if field := getattr(instance, key):
-            sheets[key.replace("_", " ")] = _like_jobs(jobs, stages, instance.machines, field, None)
+    for field in fields.OPTIONAL_TABLES:
+        if values := getattr(instance, field.key):
+            sheets[field.spellings[0]] = _like_jobs(jobs, stages, instance.machines, values, None)
     rules = {"objective": instance.objective, "flow": instance.flow}
     if not instance.permutation and max(instance.machines) == 1:
         rules["permutation"] = "false"
@@ -40,6 +45,7 @@ def sheets_of(instance: Instance) -> dict[str, Rows]:
 def _like_jobs(
     jobs: list[str], stages: list[str], machines: Sequence[int], field: Sequence[Any], none: str | None
 ) -> Rows:
+    """A row for each job, and a column for each stage or, where they differ, machine. `none` is for null."""
     columns: list[Sequence[Any]] = [["job", *jobs]]
     for stage, count, entries in zip(stages, machines, zip(*field, strict=True), strict=True):
         if isinstance(entries[0], tuple):
@@ -53,13 +59,11 @@ def _like_jobs(
 
 
 def _setups(setups: Sequence[Any], jobs: list[str], stages: list[str]) -> Rows:
+    """All the matrices below one another. Each row starts with its stage, machine and previous job."""
     rows = []
     for stage, entry in zip(stages, setups, strict=True):
-        by_machine = entry and any(part is None or isinstance(part[0], tuple) for part in entry)
-        for machine, matrix in enumerate(entry, 1) if by_machine else [(None, entry)]:
-            rows += (
-                [[stage, machine, job, *after] for job, after in zip(jobs, matrix, strict=True)]
-                if matrix
-                else []
-            )
+        matrices = enumerate(entry, 1) if has_matrix_by_machine(entry) else [(None, entry)]
+        for machine, matrix in matrices:
+            if matrix is not None:
+                rows += [[stage, machine, job, *after] for job, after in zip(jobs, matrix, strict=True)]
     return rows

@@ -1,0 +1,101 @@
+"""Finding and reading the shop that a user names, whatever its layout."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+from flowshop.instances.errors import InputError, shown
+from flowshop.instances.formats import files, json_format, layouts
+from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats.layouts import ShopReaders
+from flowshop.instances.formats.sheets import loading, words
+from flowshop.instances.formats.sheets.reading import shops_in_book
+from flowshop.instances.generators import taillard
+from flowshop.instances.instance import Instance, with_notices
+
+LISTED_SHOPS = 4  # a message names all the shops of a file that has no more
+
+
+def read(source: PathLike) -> Instance:
+    """Read a shop: a file, a folder of CSV files, `FILE:NAME` or `FILE:NUMBER`, or `ta001` to `ta120`.
+
+    The layout is recognised from the content, and gzip is unpacked.
+    """
+    path, wanted = locate(source)
+    if not os.path.exists(path) and (instance := taillard.built_in(os.fspath(source))):  # noqa: PTH110
+        return instance
+    with files.naming(path):
+        notices: list[str] = []
+        instance = _pick(_shops_at(path, notices), wanted)
+        return with_notices(instance, list(dict.fromkeys(notices)))
+
+
+def as_instance(source: Instance | PathLike, objective: str | None, flow: str | None) -> Instance:
+    """The shop that a public function is given, with its own objective and flow unless others are named."""
+    instance = source if isinstance(source, Instance) else read(source)
+    return instance.replace(objective=objective, flow=flow)
+
+
+def shops_in(source: PathLike) -> list[str]:
+    """For each shop in a file, a source that `read` takes."""
+    path, wanted = locate(source)
+    with files.naming(path):
+        count = len(_shops_at(path, [])) if wanted is None and path.exists() else 1
+    return [f"{path}:{number}" for number in range(1, count + 1)] if count > 1 else [os.fspath(source)]
+
+
+def is_one_shop(folder: Path) -> bool:
+    """Does the folder hold the sheets of one shop, and not a shop in each file?"""
+    return any(words.role_of(title)[0] == "jobs" for title in loading.open_folder(folder, []))
+
+
+def locate(source: PathLike) -> tuple[Path, str | None]:
+    """Split a source into its file and the name or number of the shop in it."""
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in str(source):
+        raise InputError(f"expected the name of a file or of a built-in shop, found {shown(source)}")
+    file, colon, wanted = os.fspath(source).rpartition(":")
+    if colon and not os.path.exists(source) and os.path.exists(file):  # noqa: PTH110
+        return Path(file), wanted
+    return Path(source), None
+
+
+def _shops_at(path: Path, notices: list[str]) -> ShopReaders:
+    """The shops in a file or a folder. What the user should know of the reading is added to `notices`."""
+    if not path.exists():
+        hint = "" if path.suffix else ", and the built-in shops are ta001 to ta120"
+        raise InputError(f"no such file{hint}")
+    stem = path.resolve().name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem
+    name = "".join(letter if letter.isprintable() else "?" for letter in stem).strip() or "shop"
+    if path.is_dir():
+        return shops_in_book(loading.open_folder(path, notices), name, notices)
+    data = files.read_bytes(path)
+    if data.startswith(files.OLD_EXCEL_SIGNATURE):
+        raise InputError("this is an old .xls workbook, or one with a password: save it as a plain .xlsx")
+    if data.startswith(files.ZIP_SIGNATURE):
+        return shops_in_book(loading.open_workbook(data), name, notices)
+    text = files.decode(data, notices)
+    del data  # the file may be large
+    if not json_format.is_json(text) and (found := layouts.shops_in_text(text, name)):
+        return found
+    if json_format.is_json(text) or path.suffix.lower() == ".json":
+        return {name: lambda: Instance(**json_format.instance_keywords(text, name))}
+    opening = text[: files.OPENING_LETTERS]
+    if not any(delimiter in opening for delimiter in loading.DELIMITERS):
+        first = opening.lstrip().partition("\n")[0]
+        raise InputError(
+            f"line 1: {shown(first)} opens no CSV, JSON, Ruiz, Taillard, OR-Library or matrix file"
+        )
+    return shops_in_book({"jobs": partial(loading.load_csv, text)}, name, notices)
+
+
+def _pick(shops: ShopReaders, wanted: str | None) -> Instance:
+    """Read the shop of that name or number, or the only one."""
+    names = list(shops)
+    if wanted is None and len(names) == 1:
+        return shops[names[0]]()
+    for number, name in enumerate(names, 1):
+        if wanted is not None and (wanted.lower() == name.lower() or wanted.lstrip("0") == str(number)):
+            return shops[name]()
+    cause = f"the file holds {len(names)} shops" if wanted is None else f"no shop is called {shown(wanted)}"
+    examples = ", ".join(names if len(names) <= LISTED_SHOPS else [*names[:2], "...", names[-1]])
+    raise InputError(f"{cause}: add :NUMBER (1 to {len(names)}) or :NAME ({examples}) to the file's name")
