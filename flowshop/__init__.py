@@ -9,19 +9,18 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from flowshop.instances.errors import InfeasibleError, InputError
-
 if TYPE_CHECKING:
     from flowshop.api import check, solve
     from flowshop.campaigns.bench import Campaign, bench
-    from flowshop.instances.formats import read
+    from flowshop.instances.errors import InfeasibleError, InputError
+    from flowshop.instances.formats.reading import read
     from flowshop.instances.generators.recipes import generate
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.reports.report import Report, report
-    from flowshop.result import Operation, Progress, Result
+    from flowshop.result import Operation, Progress, Result, SecondObjective
+    from flowshop.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "Campaign",
     "InfeasibleError",
@@ -32,6 +31,7 @@ __all__ = [
     "Progress",
     "Report",
     "Result",
+    "SecondObjective",
     "bench",
     "check",
     "cpsat_model",
@@ -42,16 +42,19 @@ __all__ = [
     "solve",
 ]
 
-# Names are imported on first use, so that the command starts at once.
+# Names are imported on first use, so that the command starts at once and no import comes back here.
+# The imports above say the same to mypy and to editors, and a test holds the two together.
 _HOMES = {
     "api": ("check", "solve"),
     "campaigns.bench": ("Campaign", "bench"),
     "reports.report": ("Report", "report"),
-    "instances.formats": ("read",),
+    "instances.errors": ("InfeasibleError", "InputError"),
+    "instances.formats.reading": ("read",),
     "instances.generators.recipes": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
-    "result": ("Operation", "Progress", "Result"),
+    "result": ("Operation", "Progress", "Result", "SecondObjective"),
+    "version": ("__version__",),
 }
 
 

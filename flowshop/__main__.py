@@ -1,4 +1,6 @@
-from flowshop.cli import run
+"""`python -m flowshop`."""
+
+from flowshop.cli.entry import run
 
 if __name__ == "__main__":
     run()

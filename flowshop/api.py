@@ -13,16 +13,18 @@ from flowshop.instances import checker
 from flowshop.instances.arrays import NEVER
 from flowshop.instances.decoding import decode
 from flowshop.instances.errors import InfeasibleError, InputError, shown
-from flowshop.instances.formats import read
 from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats.reading import as_instance
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.instances.objectives import WEIGHTED_TARDINESS
+from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.runtime.clock import Clock, without_full_collections
-from flowshop.instances.schedule import Plan, Ticks
+from flowshop.instances.schedule import Plan, Schedule, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
 from flowshop.result import Operation, Progress, Result, SecondObjective
+
+SECOND_DECIMALS = 6  # of the seconds in a result: finer digits are noise
 
 
 def solve(
@@ -44,15 +46,22 @@ def solve(
     """Schedule a shop, and bound how far the schedule can be from the optimum.
 
     The run ends at `time_limit` seconds, at a relative `gap`, after `iterations` of a heuristic on each
-    thread, or at Ctrl-C. `start` is a result, a result file or a sequence to improve on. `params`
-    sets a published algorithm's parameters by name. `on_progress` is called
-    on this thread whenever the value or the bound improves.
+    thread, or at Ctrl-C. `then` is a second objective, which decides among the schedules that are as good
+    in the first. `start` is a result, a result file or a sequence to improve on. `params` sets a published
+    algorithm's parameters by name. `on_progress` is called on this thread whenever the value or the bound
+    improves.
     """
     settings = Settings(
-        method, time_limit, _threads(threads), seed, iterations, gap, {} if params is None else params, then
+        method=method,
+        time_limit=time_limit,
+        threads=threads_or_all(threads),
+        seed=seed,
+        iterations=iterations,
+        gap=gap,
+        params={} if params is None else params,
+        then=then,
     )
-    run = Run(instance, objective, flow, on_progress)
-    return run.solve(settings, start)
+    return ShopSolver(instance, objective, flow, on_progress).solve(settings, start)
 
 
 def check(
@@ -70,11 +79,11 @@ def check(
     Give a `sequence` of job names, or as `result` a `Result`, a result file or a list of operations.
     Raises `InfeasibleError` if the schedule breaks a rule.
     """
-    settings = Settings("auto", time_limit, _threads(threads))
-    return Run(instance, objective, flow).check(settings, sequence, result)
+    settings = Settings("auto", time_limit, threads_or_all(threads))
+    return ShopSolver(instance, objective, flow).check(settings, sequence, result)
 
 
-class Run:
+class ShopSolver:
     """One shop, from reading it to its result. The command uses this to speak between the steps."""
 
     def __init__(
@@ -87,27 +96,32 @@ class Run:
     ) -> None:
         if on_progress is not None and not callable(on_progress):
             raise InputError(f"on_progress must be a function, not {shown(on_progress)}")
-        self.clock, self.on_progress = clock or Clock(), on_progress
-        self.instance = instance if isinstance(instance, Instance) else read(instance)
-        self.instance = self.instance.replace(objective=objective, flow=flow)
+        self.clock = clock or Clock()
+        self.on_progress = on_progress
+        self.instance = as_instance(instance, objective, flow)
         self.shop = in_ticks(self.instance)
-        self.notes = [*self.instance.notices, *_due_date_notes(self.shop)]
+        self.notes = list(self.instance.notices)
         self.history: list[Progress] = []
 
     @without_full_collections()
     def solve(self, settings: Settings, start: Any = None) -> Result:
+        """Run the method that the settings name."""
+        self.notes += _due_date_notes(self.shop, settings.then)
         plan = None if start is None else self._start(start)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
 
     @without_full_collections()
     def check(self, settings: Settings, sequence: Any, result: Any) -> Result:
+        """Value the user's schedule, and search from it for the sake of the bound."""
         shop = self.shop
         if (sequence is None) == (result is None):
             raise InputError("check needs either a sequence or a result")
+        self.notes += _due_date_notes(shop, None)
         if sequence is None:
             schedule, claims = schedule_input.schedule_of(shop, result)
         else:
-            schedule, claims = time_plan(shop, decode(shop, schedule_input.sequence_of(shop, sequence))), {}
+            schedule = time_plan(shop, decode(shop, schedule_input.sequence_of(shop, sequence)))
+            claims = {}
         value, schedule = checker.check(shop, schedule)
         self._compare(claims, value)
 
@@ -120,7 +134,10 @@ class Run:
         return replace(self._result(settings, found._replace(schedule=schedule, value=value)), method="check")
 
     def _start(self, start: Any) -> Plan:
-        """A start that breaks a rule still lends its sequence, so a buffered plan can seed a no-wait run."""
+        """The plan to start from.
+
+        A start that breaks a rule still lends its sequence, so a buffered plan can seed a no-wait run.
+        """
         shop = self.shop
         if schedule_input.is_sequence(start):
             return decode(shop, schedule_input.sequence_of(shop, start))
@@ -136,40 +153,34 @@ class Run:
         return decode(shop, [slot.job for slot in first])
 
     def _compare(self, claims: Mapping[str, Any], value: Ticks) -> None:
-        mine = {"objective": self.shop.objective.name, "flow": self.shop.flow.name}
-        if claims.get("objective", self.shop.objective.name) == self.shop.objective.name:
-            mine["value"] = to_user(value, self.shop.value_unit)  # type: ignore[assignment]
-        for key, actual in mine.items():
+        """Note where a result says of itself what does not hold here."""
+        shop = self.shop
+        facts: dict[str, object] = {"objective": shop.objective.name, "flow": shop.flow.name}
+        if claims.get("objective", shop.objective.name) == shop.objective.name:
+            facts["value"] = to_user(value, shop.value_unit)
+        for key, actual in facts.items():
             if claims.get(key, actual) != actual:
                 self.notes.append(
                     f"the result gives its {key} as {shown(claims[key])}, and here it is {actual}"
                 )
 
     def _record(self, seconds: float, value: Ticks, bound: int, source: str) -> None:
+        """Add a step to the history and tell the user, if the value or the bound has moved."""
         unit = self.shop.value_unit
-        step = Progress(round(seconds, 6), to_user(value, unit), to_user(bound, unit), source)
-        if not self.history or self.history[-1][1:3] != step[1:3]:
-            self.history.append(step)
-            if self.on_progress:
-                self.on_progress(step)
+        step = Progress(round(seconds, SECOND_DECIMALS), to_user(value, unit), to_user(bound, unit), source)
+        if self.history and (self.history[-1].value, self.history[-1].bound) == (step.value, step.bound):
+            return
+        self.history.append(step)
+        if self.on_progress:
+            self.on_progress(step)
 
     def _result(self, settings: Settings, outcome: hybrid.Outcome) -> Result:
-        shop, value, bound = self.shop, outcome.value, outcome.bound
-        jobs, stages, first, tick = shop.job_names, shop.stage_names, shop.first_machine.tolist(), shop.tick
-        operations = [
-            Operation(
-                jobs[job], stages[stage], machine - first[stage] + 1, to_user(start, tick), to_user(end, tick)
-            )
-            for job, stage, machine, start, end in outcome.schedule
-        ]
-        then = None
-        if outcome.then is not None:
-            second, unit = outcome.then, outcome.then.shop.value_unit
-            then = SecondObjective(
-                second.shop.objective.name, to_user(second.value, unit), to_user(second.bound, unit)
-            )
+        """The outcome in the user's names and units."""
+        shop = self.shop
+        value, bound = outcome.value, outcome.bound
+        operations = _operations(shop, outcome.schedule)
+        first_stage = sorted(operations[: shop.jobs], key=lambda operation: operation.start)
         return Result(
-            then=then,
             instance=self.instance.name,
             objective=shop.objective.name,
             flow=shop.flow.name,
@@ -178,11 +189,12 @@ class Run:
             value=to_user(value, shop.value_unit),
             bound=to_user(bound, shop.value_unit),
             gap=float(Fraction(value - bound, value)) if value else 0.0,
-            sequence=[first.job for first in sorted(operations[: shop.jobs], key=lambda first: first.start)],
+            then=None if outcome.then is None else _second_objective(outcome.then),
+            sequence=[operation.job for operation in first_stage],
             operations=operations,
             history=self.history,
-            seconds=round(self.clock.seconds, 6),
-            startup_seconds=round(self.clock.startup_seconds, 6),
+            seconds=round(self.clock.seconds, SECOND_DECIMALS),
+            startup_seconds=round(self.clock.startup_seconds, SECOND_DECIMALS),
             seed=int(settings.seed),
             threads=int(settings.threads),
             params=outcome.params,
@@ -193,14 +205,42 @@ class Run:
         )
 
 
-def _threads(threads: int | None) -> int:
+def threads_or_all(threads: int | None) -> int:
+    """The threads that the user asks for, or else one for each usable core."""
     return usable_cores() if threads is None else threads
 
 
-def _due_date_notes(shop: Shop) -> list[str]:
-    dated, counted = bool(shop.due.min() < NEVER), shop.objective == WEIGHTED_TARDINESS
-    if dated and not counted:
-        return [
-            f"the due dates do not count for {shop.objective}: the objective {WEIGHTED_TARDINESS} uses them"
-        ]
-    return ["no job has a due date, so every schedule has a tardiness of 0"] * (counted and not dated)
+def _operations(shop: Shop, schedule: Schedule) -> list[Operation]:
+    """The schedule in the user's names and units."""
+    first_machine = shop.first_machine.tolist()
+    return [
+        Operation(
+            job=shop.job_names[job],
+            stage=shop.stage_names[stage],
+            machine=machine - first_machine[stage] + 1,
+            start=to_user(start, shop.tick),
+            end=to_user(end, shop.tick),
+        )
+        for job, stage, machine, start, end in schedule
+    ]
+
+
+def _second_objective(outcome: hybrid.SecondOutcome) -> SecondObjective:
+    unit = outcome.shop.value_unit
+    return SecondObjective(
+        outcome.shop.objective.name, to_user(outcome.value, unit), to_user(outcome.bound, unit)
+    )
+
+
+def _due_date_notes(shop: Shop, then: str | None) -> list[str]:
+    """Say so if the shop has due dates that no chosen objective counts, or lacks those that one does."""
+    chosen = [shop.objective] if then is None else [shop.objective, OBJECTIVES[then]]
+    counting = [objective.name for objective in chosen if objective.counts_due_dates]
+    has_due_dates = shop.due.min() < NEVER
+    if has_due_dates and not counting:
+        names = " or ".join(objective.name for objective in chosen)
+        others = ", ".join(name for name, objective in OBJECTIVES.items() if objective.counts_due_dates)
+        return [f"the due dates do not count for {names}: they do for {others}"]
+    if counting and not has_due_dates:
+        return [f"no job has a due date, so every schedule has the value 0 in {' and '.join(counting)}"]
+    return []

@@ -7,18 +7,20 @@ from typing import Any
 
 from flowshop.api import check
 from flowshop.hybrid.first import first_plan
-from flowshop.instances import fields, limits
+from flowshop.instances import limits, validation
 from flowshop.instances.errors import InputError
-from flowshop.instances.formats import files, read
+from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats.reading import as_instance
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_ticks, to_user
 from flowshop.models.solvers import effort, exact
 from flowshop.result import Operation, Result
 
 SUFFIXES = ".lp", ".mps"
+MOST_GIGABYTES = 4  # a model that is estimated to need more memory is refused
+TICK_TOLERANCE = 0.01  # a MILP solver's time that lies so near to a whole tick is taken as that tick
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +38,7 @@ class Model:
     time_scale: int
     value_scale: int
     instance: Instance
+    # From a solver: each machine's queue, and a function that gives a variable's time in the user's units.
     _solution: Callable[[Any], tuple[exact.Queues, Callable[[Any], float]]] = field(compare=False)
 
     def result(self, solver: Any = None, *, time_limit: float = 1.0) -> Result:
@@ -44,7 +47,8 @@ class Model:
         The result keeps the solution's times. Its bound, which gets `time_limit` seconds, is that of the
         shop without your constraints, so its gap shows what they can have cost at most.
         """
-        shop, (queues, time_of) = in_ticks(self.instance), self._solution(solver)
+        shop = in_ticks(self.instance)
+        queues, time_of = self._solution(solver)
         operations = [
             Operation(*at, number, time_of(self.start[at]), time_of(self.end[at]))
             for stage, name in enumerate(shop.stage_names)
@@ -77,7 +81,14 @@ def cpsat_model(
         return cpsat.queues_of(variables, solver.value), lambda time: to_user(solver.value(time), shop.tick)
 
     named = _named(shop, variables.start, variables.end, variables.runs_on)
-    return Model(variables.model, *named, int(1 / shop.tick), int(1 / shop.value_unit), instance, solution)
+    return Model(
+        variables.model,
+        *named,
+        time_scale=int(1 / shop.tick),
+        value_scale=int(1 / shop.value_unit),
+        instance=instance,
+        _solution=solution,
+    )
 
 
 def pyomo_model(
@@ -95,10 +106,21 @@ def pyomo_model(
 
     def time_of(variable: Any) -> float:
         ticks = variable.value / shop.tick
-        return to_user(round(ticks), shop.tick) if abs(ticks - round(ticks)) < 0.01 else float(variable.value)
+        return (
+            to_user(round(ticks), shop.tick)
+            if abs(ticks - round(ticks)) < TICK_TOLERANCE
+            else float(variable.value)
+        )
 
     named = _named(shop, *formulation.by_job())
-    return Model(formulation.model, *named, 1, 1, instance, lambda _: (formulation.queues(), time_of))
+    return Model(
+        formulation.model,
+        *named,
+        time_scale=1,
+        value_scale=1,
+        instance=instance,
+        _solution=lambda _: (formulation.queues(), time_of),
+    )
 
 
 def write_milp(instance: Instance, path: PathLike) -> None:
@@ -108,7 +130,9 @@ def write_milp(instance: Instance, path: PathLike) -> None:
     _, shop, windows, hint = _prepare(instance, None, None, None, effort.of_milp)
     model = milp.build(shop, windows, hint, shop.tick, shop.weight_unit, lambda: None).model
     suffix = Path(path).suffix.lower()
-    options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
+    options = {"symbolic_solver_labels": True}
+    if suffix == ".mps":
+        options["skip_objective_sense"] = True  # not every reader knows that section, and we minimise
     with files.replacing(path) as scratch:
         model.write(str(scratch), io_options=options)
 
@@ -120,23 +144,23 @@ def _prepare(
     horizon: float | None,
     cost: Callable[[Shop], effort.Effort],
 ) -> tuple[Instance, Shop, exact.Windows, exact.Start]:
-    instance = (source if isinstance(source, Instance) else read(source)).replace(
-        objective=objective, flow=flow
-    )
+    """The instance, its shop in plain units, and the time windows and the start that a model needs."""
+    instance = as_instance(source, objective, flow)
     shop = in_ticks(instance).in_plain_units()
-    if cost(shop).memory > 4:
+    if cost(shop).memory > MOST_GIGABYTES:
         raise InputError(
             f"{instance.name}: a model of {shop.jobs} jobs on {shop.machines} machines is too large to build"
         )
     latest = shop.horizon
     if horizon is not None:
-        latest = max(latest, int(to_ticks(fields.number(horizon, "horizon"), shop.tick)) + 1)
-    if latest * (1 if shop.objective == MAKESPAN else max(1, int(shop.weight.sum()))) > limits.VALUE:
+        latest = max(latest, int(to_ticks(validation.number(horizon, "horizon"), shop.tick)) + 1)
+    if max(latest, shop.costs.ceiling(latest)) > limits.VALUE:
         raise InputError(f"{instance.name}: times × weights need more than 18 digits")
     return instance, shop, exact.windows_of(shop, latest), exact.start_of(shop, first_plan(shop))
 
 
 def _named(shop: Shop, start: Any, end: Any, runs_on: Any) -> tuple[Any, Any, Any]:
+    """The three mappings of variables, with names in their keys in place of numbers."""
     jobs, stages = shop.job_names, shop.stage_names
     machines = [
         (name, number + 1)

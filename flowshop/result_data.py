@@ -1,18 +1,17 @@
-"""`Result`: what `solve` and `check` return, in the user's names and units."""
+"""What `solve` and `check` find, in the user's names and units. It knows nothing of plans or charts."""
 
-import html
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flowshop.instances.formats import files, json_format
-from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats import json_format
 from flowshop.instances.instance import Instance
 
-SUFFIXES, CHART_SUFFIXES = (".json", ".xlsx", ".csv"), (".html", ".png", ".svg", ".pdf")
-NOTEBOOK_OPERATIONS = 20_000  # a larger chart would bloat the notebook
+LEAST_SHOWN_GAP = 0.00005  # a smaller one would be rounded to 0.00%
 
 
 class Operation(NamedTuple):
+    """One job's work at one stage."""
+
     job: str
     stage: str
     machine: int  # counts from 1 at each stage
@@ -30,7 +29,7 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return (self.value - self.bound) / self.value if self.value else 0.0
+        return _gap(self.value, self.bound)
 
 
 class SecondObjective(NamedTuple):
@@ -40,10 +39,18 @@ class SecondObjective(NamedTuple):
     value: float
     bound: float
 
+    @property
+    def gap(self) -> float:
+        return _gap(self.value, self.bound)
+
+    def describe(self) -> str:
+        """Its value and how good that is, such as "530 (bound 415, gap 21.70%)"."""
+        return _described(self.value, self.bound, self.gap)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """A checked schedule, and a bound that no schedule of the shop can beat."""
+class ResultData:
+    """All of `Result` but its exports."""
 
     instance: str
     objective: str
@@ -53,7 +60,7 @@ class Result:
     value: float
     bound: float
     gap: float
-    then: SecondObjective | None = None
+    then: SecondObjective | None = None  # only if a second objective was asked for
     sequence: list[str] = field(repr=False)
     operations: list[Operation] = field(repr=False)
     history: list[Progress] = field(repr=False)
@@ -72,51 +79,39 @@ class Result:
         document = {"format": json_format.FORMAT} | vars(self)
         del document["shop"]
         if self.then is None:
-            del document["then"]
+            document.pop("then", None)
         else:
             document["then"] = self.then._asdict()
-        return document | {
-            key: [row._asdict() for row in vars(self)[key]] for key in ("operations", "history")
-        }
+        document["operations"] = [operation._asdict() for operation in self.operations]
+        document["history"] = [step._asdict() for step in self.history]
+        return document
 
     def to_json(self) -> str:
+        """The text of the JSON file."""
         return json_format.dump(self.to_dict())
-
-    def write(self, path: PathLike) -> None:
-        """Save it as .json, or as a plan in .xlsx or .csv. `check` reads all three back."""
-        from flowshop.export import plans
-
-        suffix = files.require_suffix(path, SUFFIXES, "a result")
-        if suffix == ".json":
-            files.write_text(path, self.to_json())
-        else:
-            (plans.write_csv if suffix == ".csv" else plans.write_workbook)(self, path)
-
-    def gantt(self, path: PathLike) -> None:
-        """Draw its Gantt chart as .html, .png, .svg or .pdf."""
-        from flowshop.export.charts import bars, page
-
-        if files.require_suffix(path, CHART_SUFFIXES, "a chart") == ".html":
-            files.write_text(path, page.page(bars.chart_of(self)))
-        else:
-            from flowshop.export.charts.picture import draw
-
-            draw(bars.chart_of(self), path)
 
     def headline(self) -> str:
         """One line that says how good the schedule is."""
-        quality = (
-            "proven optimal" if self.status == "optimal" else f"bound {self.bound}, gap {percent(self.gap)}"
-        )
-        return f"{self.instance}: {self.objective} {self.value} ({quality})"
-
-    def _repr_html_(self) -> str:
-        from flowshop.export.charts import bars, page
-
-        chart = page.framed(bars.chart_of(self)) if len(self.operations) <= NOTEBOOK_OPERATIONS else ""
-        return f"<p>{html.escape(self.headline())}, by {self.method} in {self.seconds:.2f} s</p>{chart}"
+        line = f"{self.instance}: {self.objective} {_described(self.value, self.bound, self.gap)}"
+        if self.then is not None:
+            line += f", then {self.then.objective} {self.then.describe()}"
+        return line
 
 
 def percent(gap: float) -> str:
-    """A gap that is not 0 never looks like it."""
-    return f"{gap:.2%}" if gap >= 5e-5 or not gap else "under 0.01%"
+    """A gap as text. One that is not 0 never looks like it."""
+    return "under 0.01%" if 0 < gap < LEAST_SHOWN_GAP else f"{gap:.2%}"
+
+
+def sequence_text(names: list[str]) -> str:
+    """Jobs in a line, as `--sequence` takes them: between commas if some name holds a space."""
+    separator = ", " if any(" " in name for name in names) else " "
+    return separator.join(names)
+
+
+def _gap(value: float, bound: float) -> float:
+    return (value - bound) / value if value else 0.0
+
+
+def _described(value: float, bound: float, gap: float) -> str:
+    return f"{value} (bound {bound}, gap {percent(gap)})" if gap else f"{value} (proven optimal)"

@@ -7,20 +7,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flowshop.instances import fields, limits
+from flowshop.instances import limits, validation
 from flowshop.instances.decoding import decode
 from flowshop.instances.errors import InputError, shown
-from flowshop.instances.formats import ZIP, files, json_format
+from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.sheets.loading import load_csv, open_workbook
 from flowshop.instances.formats.sheets.plan import read_plan
 from flowshop.instances.schedule import Plan, Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_ticks
-from flowshop.result import Operation
+from flowshop.result_data import Operation
 
 
-class Given(NamedTuple):
+class SuppliedSchedule(NamedTuple):
+    """A schedule as the user gave it, not yet checked."""
+
     schedule: Schedule
     claims: Mapping[str, Any]  # what the source says of itself, such as its value
 
@@ -31,7 +33,7 @@ def sequence_of(shop: Shop, sequence: Any) -> list[int]:
         sequence = _split(sequence, set(shop.job_names))
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     positions: dict[int, int] = {}
-    for position, entry in enumerate(fields.entries(sequence, "sequence", "job"), 1):
+    for position, entry in enumerate(validation.entries(sequence, "sequence", "job"), 1):
         place = f"sequence, position {position}"
         job = _find(jobs, entry, place, "job")
         if positions.setdefault(job, position) != position:
@@ -44,48 +46,48 @@ def sequence_of(shop: Shop, sequence: Any) -> list[int]:
 
 def is_sequence(source: Any) -> bool:
     """Is it a list of names, and not of operations?"""
-    listed = fields.is_list(source) or hasattr(source, "__array__")
+    listed = validation.is_list(source) or hasattr(source, "__array__")
     return listed and not any(isinstance(entry, tuple | list | Mapping) for entry in source)
 
 
-def schedule_of(shop: Shop, source: Any) -> Given:
+def schedule_of(shop: Shop, source: Any) -> SuppliedSchedule:
     """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a file."""
     if isinstance(source, str | os.PathLike):
         with files.naming(source):
             return _read(shop, Path(source))
     claims = source if isinstance(source, Mapping) else getattr(source, "__dict__", {"operations": source})
     if "operations" not in claims:
-        return Given(time_plan(shop, _decisions(shop, claims)), claims)
+        return SuppliedSchedule(time_plan(shop, _decisions(shop, claims)), claims)
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     stages = {name: stage for stage, name in enumerate(shop.stage_names)}
     schedule = []
-    for number, entry in enumerate(fields.entries(claims["operations"], "operations", "operation"), 1):
+    for number, entry in enumerate(validation.entries(claims["operations"], "operations", "operation"), 1):
         place = f"operation {number}"
         operation = _operation(entry, place)
-        job, stage = _find(jobs, operation.job, place, "job"), _find(stages, operation.stage, place, "stage")
-        machine = fields.number(operation.machine, f"{place}, machine")
+        job = _find(jobs, operation.job, place, "job")
+        stage = _find(stages, operation.stage, place, "stage")
+        machine = validation.number(operation.machine, f"{place}, machine")
         if machine % 1:
             raise InputError(f"{place}, machine: expected a whole number, found {machine}")
-        start, end = (
-            _time(shop, operation.start, f"{place}, start"),
-            _time(shop, operation.end, f"{place}, end"),
-        )
+        start = _time(shop, operation.start, f"{place}, start")
+        end = _time(shop, operation.end, f"{place}, end")
         schedule.append(Slot(job, stage, shop.first_machine.item(stage) + int(machine) - 1, start, end))
-    return Given(schedule, claims)
+    return SuppliedSchedule(schedule, claims)
 
 
-def _read(shop: Shop, path: Path) -> Given:
+def _read(shop: Shop, path: Path) -> SuppliedSchedule:
+    """The schedule in a workbook, a JSON file or a CSV file, whichever the content shows it to be."""
     data = files.read_bytes(path)
-    if data.startswith(ZIP):
-        return Given(*read_plan(shop, open_workbook(data)))
+    if data.startswith(files.ZIP_SIGNATURE):
+        return SuppliedSchedule(*read_plan(shop, open_workbook(data)))
     text = files.decode(data, [])
-    if text[:10_000].lstrip().startswith(("{", "[")):
+    if json_format.is_json(text):
         return schedule_of(shop, json_format.parse(text))
-    return Given(*read_plan(shop, {"plan": partial(load_csv, text)}))
+    return SuppliedSchedule(*read_plan(shop, {"plan": partial(load_csv, text)}))
 
 
 def _decisions(shop: Shop, claims: Mapping[str, Any]) -> Plan:
-    """A campaign keeps each machine's queue by stage, or one sequence, and no times."""
+    """The plan in a record of a campaign, which keeps the machines' queues or one sequence, and no times."""
     if "queues" not in claims:
         if "sequence" not in claims:
             raise InputError("this is no result: the key 'operations' is missing")
@@ -93,32 +95,36 @@ def _decisions(shop: Shop, claims: Mapping[str, Any]) -> Plan:
     queues: list[list[int]] = []
     for stage, name in enumerate(shop.stage_names):
         own = claims["queues"].get(name) if isinstance(claims["queues"], Mapping) else None
-        listed = fields.entries(own, f"queues, stage {name}", "machine", len(shop.machines_of(stage)))
-        lists = [fields.entries(queue, f"queues, stage {name}", "job") for queue in listed]
+        listed = validation.entries(own, f"queues, stage {name}", "machine", len(shop.machines_of(stage)))
+        lists = [validation.entries(queue, f"queues, stage {name}", "job") for queue in listed]
         jobs = iter(sequence_of(shop, [job for queue in lists for job in queue]))
         queues += [[next(jobs) for _ in queue] for queue in lists]
     return Plan.of_queues(shop, queues)
 
 
 def _operation(entry: Any, place: str) -> Operation:
+    """Take an object with the five keys, or a list of the five values."""
     if isinstance(entry, Mapping):
         if missing := [key for key in Operation._fields if key not in entry]:
             raise InputError(f"{place}: the key {missing[0]!r} is missing")
         return Operation(*(entry[key] for key in Operation._fields))
-    return Operation(*fields.entries(entry, place, "of job, stage, machine, start and end", 5))
+    return Operation(
+        *validation.entries(entry, place, "of job, stage, machine, start and end", len(Operation._fields))
+    )
 
 
 def _time(shop: Shop, value: Any, place: str) -> Ticks:
-    """A negative time is read, for the checker to say which rule it breaks."""
+    """A time in ticks. A negative one is read too, for the checker to say which rule it breaks."""
     negative = isinstance(value, int | float) and value < 0
-    number = fields.number(-value if negative else value, place, most=limits.HORIZON)
+    number = validation.number(-value if negative else value, place, most=limits.HORIZON)
     return to_ticks(-number if negative else number, shop.tick)
 
 
 def _find(numbers: dict[str, int], entry: object, place: str, what: str) -> int:
-    name = fields.name(entry, place)
+    """The number of the job or stage that the entry names."""
+    name = validation.name(entry, place)
     if name not in numbers:
-        first, *_, last = [*numbers, *numbers]
+        first, last = next(iter(numbers)), next(reversed(numbers))
         raise InputError(
             f"{place}: the shop has no {what} {shown(name)}: its {what}s run from {first} to {last}"
         )
@@ -126,12 +132,15 @@ def _find(numbers: dict[str, int], entry: object, place: str, what: str) -> int:
 
 
 def _split(text: str, names: set[str]) -> list[str]:
-    """Commas win where they give known names, so that names with spaces need no quotes."""
+    """The names in a text. Commas win where they give known names, so spaces in those need no quotes."""
     for words in [word.strip() for word in text.split(",")], text.split():
         if names.issuperset(words):
             return words
     lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace, lexer.whitespace_split, lexer.commenters, lexer.escape = " \t\r\n,", True, "", ""
+    lexer.whitespace = " \t\r\n,"
+    lexer.whitespace_split = True
+    lexer.commenters = ""  # a name may hold a # or a backslash
+    lexer.escape = ""
     try:
         return list(lexer)
     except ValueError:

@@ -8,8 +8,8 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from flowshop.campaigns import journal, shops
-from flowshop.campaigns.entrants import Entrant, entrants_of
-from flowshop.campaigns.runs import Job, Record, failure, key_of
+from flowshop.campaigns.methods import MethodVariant, variants_of
+from flowshop.campaigns.runs import PlannedRun, Record, failure, key_of
 from flowshop.campaigns.workers import run_locally, run_on_cluster
 from flowshop.hybrid.settings import Settings, require, usable_cores
 from flowshop.instances.errors import InputError, choose
@@ -17,6 +17,13 @@ from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.instance import Instance, in_ticks
 from flowshop.instances.objectives import OBJECTIVES
+
+DEFAULT_SECONDS = 10  # for each run, as for `solve`
+
+# Anything larger is taken for a slip of the hand.
+MOST_WORKERS = 1024
+MOST_SEEDS = 10**6
+MOST_TIME_FACTOR = 10**6
 
 
 @dataclass
@@ -35,7 +42,7 @@ class _Batch(NamedTuple):
     """One shop's missing runs. The shop is read again when their turn comes, so only a few are in memory."""
 
     load: Callable[[], Instance]
-    runs: list[tuple[Record, Entrant]]
+    runs: list[tuple[Record, MethodVariant]]
 
 
 def bench(
@@ -62,24 +69,15 @@ def bench(
     `time_limit` seconds (10 by default), or jobs × stages / 2 × `time_factor` milliseconds.
     Runs that `out` already holds are skipped.
     """
-    if time_limit is not None and time_factor is not None:
-        raise InputError("give a time limit or a time factor, not both")
-    if time_factor is not None:
-        require("the time factor", time_factor, Real, 0, 1e6, "a number of milliseconds from 0 to 1e6")
-    limit = Settings("auto", 10 if time_limit is None else time_limit, 1, iterations=iterations).time_limit
+    budget = _budget(time_limit, time_factor, iterations)
     workers = usable_cores() if workers is None else workers
-    require("workers", workers, Integral, 1, 1024, "a whole number from 1 to 1024")
+    require("workers", workers, Integral, 1, MOST_WORKERS, f"a whole number from 1 to {MOST_WORKERS}")
     rules = {
         "objective": objective and choose("objective", objective, OBJECTIVES),
         "flow": flow and choose("flow", flow, FLOWS),
     }
-    budget = {
-        "time_limit": float(limit),
-        "time_factor": time_factor and float(time_factor),
-        "iteration_limit": iterations and int(iterations),
-    }
     sources = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
-    batches, unreadable = _plan(sources, rules, entrants_of(methods), _seeds(seeds), budget)
+    batches, unreadable = _plan(sources, rules, variants_of(methods), _seeds(seeds), budget)
 
     with journal.appending(out) as (records, add):
         earlier = {
@@ -89,14 +87,19 @@ def bench(
         kept = [earlier[settings["run"]] for settings in planned if settings["run"] in earlier]
         campaign = Campaign(total=len(planned), skipped=len(kept), errors=_errors(kept))
         for batch in batches:
-            batch.runs[:] = [run for run in batch.runs if run[0]["run"] not in earlier]
+            batch.runs[:] = [
+                (settings, variant) for settings, variant in batch.runs if settings["run"] not in earlier
+            ]
             campaign.seconds_left += sum(settings["time_limit"] for settings, _ in batch.runs)
 
-        def book(record: Record) -> None:
+        def keep(record: Record) -> None:
+            """Add a finished run to the journal and to the counts."""
             add(record)
             campaign.errors += _errors([record])
-            campaign.failed += record["status"] == "error"
-            campaign.done += record["status"] != "error"
+            if record["status"] == "error":
+                campaign.failed += 1
+            else:
+                campaign.done += 1
             campaign.seconds_left = max(0.0, campaign.seconds_left - record.get("time_limit", 0))
             if on_progress:
                 on_progress(campaign)
@@ -105,26 +108,49 @@ def bench(
             on_progress(campaign)
         for record in unreadable:
             if record["run"] not in earlier:
-                book(record)
-        jobs = _jobs(batches, book)
-        with closing(
-            run_locally(jobs, workers) if scheduler is None else run_on_cluster(jobs, scheduler)
-        ) as finished:
+                keep(record)
+        runs = _planned_runs(batches, keep)
+        finished = run_locally(runs, workers) if scheduler is None else run_on_cluster(runs, scheduler)
+        with closing(finished):
             for record in finished:
-                book(record)
+                keep(record)
     return campaign
 
 
+def _budget(time_limit: float | None, time_factor: float | None, iterations: int | None) -> Record:
+    """The limits of a run, validated, as its record holds them."""
+    if time_limit is not None and time_factor is not None:
+        raise InputError("give a time limit or a time factor, not both")
+    if time_factor is not None:
+        expected = f"a number of milliseconds from 0 to {MOST_TIME_FACTOR:,}"
+        require("the time factor", time_factor, Real, 0, MOST_TIME_FACTOR, expected)
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    Settings("auto", time_limit=seconds, threads=1, iterations=iterations)  # refuses what `solve` would
+    return {
+        "time_limit": float(seconds),
+        "time_factor": time_factor and float(time_factor),
+        "iteration_limit": iterations and int(iterations),
+    }
+
+
 def _seeds(seeds: Any) -> list[int]:
+    """The seeds, each once, from a count or a list."""
     if not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        require("seeds", seeds, Integral, 1, 10**6, "a count from 1 up, or a list of seeds")
+        require("seeds", seeds, Integral, 1, MOST_SEEDS, "a count from 1 up, or a list of seeds")
         seeds = range(int(seeds))
-    return list(dict.fromkeys(int(Settings("auto", 0, 1, seed).seed) for seed in seeds))
+    return list(
+        dict.fromkeys(int(Settings("auto", time_limit=0, threads=1, seed=seed).seed) for seed in seeds)
+    )
 
 
 def _plan(
-    sources: Iterable[Any], rules: dict[str, Any], entrants: list[Entrant], seeds: list[int], budget: Record
+    sources: Iterable[Any],
+    rules: dict[str, Any],
+    variants: list[MethodVariant],
+    seeds: list[int],
+    budget: Record,
 ) -> tuple[list[_Batch], list[Record]]:
+    """Every shop's runs, and a record of failure for each shop that cannot be read."""
     batches: dict[tuple[str, str], _Batch] = {}
     unreadable: dict[str, Record] = {}
     for place, reader in shops.expand(sources):
@@ -139,17 +165,18 @@ def _plan(
             unreadable[key] = failure({"run": key, "instance": place}, error)
             continue
         if budget["time_factor"] is not None:
-            about["time_limit"] = about["jobs"] * about["stages"] * budget["time_factor"] / 2000
+            # The literature's rule is jobs × stages / 2 × factor milliseconds.
+            about["time_limit"] = about["jobs"] * about["stages"] * budget["time_factor"] / (2 * 1000)
         runs = []
         for seed in seeds:
-            for entrant in entrants:
+            for variant in variants:
                 settings = about | {
-                    "method": entrant.label,
-                    "params": entrant.params,
-                    "code": entrant.code,
+                    "method": variant.label,
+                    "params": variant.params,
+                    "code": variant.code,
                     "seed": seed,
                 }
-                runs.append(({"run": key_of(settings)} | settings, entrant))
+                runs.append(({"run": key_of(settings)} | settings, variant))
         batches.setdefault((about["instance"], about["hash"]), _Batch(load, runs))
     if not batches:
         raise InputError(
@@ -159,23 +186,39 @@ def _plan(
 
 
 def _describe(instance: Instance, place: str) -> Record:
+    """What a record says of its shop."""
     shop = in_ticks(instance)
-    about = {"instance": instance.name, "source": place, "hash": shops.content_hash(instance)}
-    about |= {key: getattr(shop, key) for key in ("jobs", "stages", "machines", "has_setups", "permutation")}
-    return about | {"objective": instance.objective, "flow": instance.flow}
+    return {
+        "instance": instance.name,
+        "source": place,
+        "hash": shops.content_hash(instance),
+        "jobs": shop.jobs,
+        "stages": shop.stages,
+        "machines": shop.machines,
+        "has_setups": shop.has_setups,
+        "permutation": shop.permutation,
+        "objective": instance.objective,
+        "flow": instance.flow,
+    }
 
 
-def _jobs(batches: list[_Batch], book: Callable[[Record], None]) -> Iterator[Job]:
+def _planned_runs(batches: list[_Batch], keep: Callable[[Record], None]) -> Iterator[PlannedRun]:
+    """Read each shop again when its turn comes. If that fails, its runs go to `keep` as failures."""
     for load, runs in batches:
+        if not runs:
+            continue
+        about, _ = runs[0]
         try:
-            if runs and shops.content_hash(instance := load()) != runs[0][0]["hash"]:
-                raise InputError(f"{runs[0][0]['source']}: the file changed while the campaign ran")
+            instance = load()
+            if shops.content_hash(instance) != about["hash"]:
+                raise InputError(f"{about['source']}: the file changed while the campaign ran")
         except InputError as error:
             for settings, _ in runs:
-                book(failure(settings, error))
+                keep(failure(settings, error))
         else:
-            yield from (Job(settings, instance, entrant) for settings, entrant in runs)
+            yield from (PlannedRun(settings, instance, variant) for settings, variant in runs)
 
 
 def _errors(records: list[Record]) -> list[str]:
+    """A line for each failed run among the records."""
     return [journal.describe_failure(record) for record in records if record["status"] == "error"]

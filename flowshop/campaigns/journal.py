@@ -13,9 +13,13 @@ from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 
 FORMAT = 1
-_OPENING = b'{"format": '
-_NUMBER, _TEXT = (int, float), (str,)
+_OPENING = b'{"format": '  # of every line
+
+# The keys that a record must have, and their types.
+_NUMBER = int, float
+_TEXT = (str,)
 _REQUIRED = {"run": _TEXT, "instance": _TEXT, "status": _TEXT}
+_OF_A_FAILURE = {"error": _TEXT}
 _OF_A_RESULT = {
     **dict.fromkeys(("hash", "method", "objective", "flow"), _TEXT),
     **dict.fromkeys(
@@ -55,13 +59,16 @@ def appending(path: PathLike) -> Iterator[tuple[list[dict[str, Any]], Callable[[
 
 
 def describe_failure(record: dict[str, Any]) -> str:
+    """One line that says which run failed, and why."""
     if "method" in record:
         return f"{record['instance']}, {record['method']}, seed {record.get('seed')}: {record['error']}"
-    named = record["error"].partition(":")[0] in record["instance"]
-    return f"{record['instance']}: " * (not named) + str(record["error"])
+    message: str = record["error"]
+    names_the_shop = message.partition(":")[0] in record["instance"]
+    return message if names_the_shop else f"{record['instance']}: {message}"
 
 
 def _lock(file: BinaryIO) -> None:
+    """Keep a second campaign from writing the same journal, where the system has locks."""
     if sys.platform != "win32":
         import fcntl
 
@@ -74,8 +81,9 @@ def _lock(file: BinaryIO) -> None:
 
 
 def _records(file: BinaryIO) -> tuple[list[dict[str, Any]], int]:
-    """Also returns the length of the file without a torn line."""
-    records, whole = [], 0
+    """The records, and the length of the file without a torn last line."""
+    records = []
+    whole = 0
     for number, line in enumerate(file, 1):
         try:
             if line.strip():
@@ -83,6 +91,7 @@ def _records(file: BinaryIO) -> tuple[list[dict[str, Any]], int]:
         except InputError:
             raise
         except (ValueError, RecursionError):
+            # A torn line is the start of a record, which a power cut may have padded with zeros.
             stump = line.rstrip(b"\0")
             if line.endswith(b"\n") or not _OPENING.startswith(stump[: len(_OPENING)]):
                 raise InputError(f"line {number}: this is no run of a campaign") from None
@@ -92,15 +101,15 @@ def _records(file: BinaryIO) -> tuple[list[dict[str, Any]], int]:
 
 
 def _validated(record: Any, number: int) -> dict[str, Any]:
+    """Require that the line of this number holds a record."""
     if not isinstance(record, dict) or "format" not in record:
         raise InputError(f"line {number}: this is no run of a campaign")
     if record["format"] != FORMAT:
         raise InputError(
             f"line {number}: this release reads format {FORMAT}, and the run has {shown(record['format'])}"
         )
-    for key, kinds in (
-        _REQUIRED | ({"error": _TEXT} if record.get("status") == "error" else _OF_A_RESULT)
-    ).items():
+    further = _OF_A_FAILURE if record.get("status") == "error" else _OF_A_RESULT
+    for key, kinds in (_REQUIRED | further).items():
         if not isinstance(record.get(key), kinds):
             raise InputError(f"line {number}: the run has no valid {key!r}")
     return record

@@ -18,9 +18,15 @@ from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.runtime.parameters import split_assignments
 
+DIGEST_LETTERS = 12  # part of a run's key, so it must never change
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
+_NAME_AND_BRACKETS = re.compile(r"\s*([^\[\]\s]+)\s*(?:\[([^\[\]]*)\])?\s*")
+
 
 @dataclass(frozen=True)
-class Entrant:
+class MethodVariant:
+    """A method with one choice of its parameters."""
+
     label: str  # such as hls[population=10]
     name: str
     params: dict[str, Any]  # all of them, for a method of ours
@@ -28,52 +34,71 @@ class Entrant:
     code: str | None = None  # a digest of that function, so that an edit makes its runs new ones
 
 
-def entrants_of(methods: Any) -> list[Entrant]:
-    """Take text like "search,hls[population=10/20],mine:solve", or a list of such texts, of functions and
-    of pairs of either and parameters. A slash, or a list, gives a parameter several values."""
-    found: dict[str, Entrant] = {}
+def variants_of(methods: Any) -> list[MethodVariant]:
+    """All the variants that the user's `methods` stand for.
+
+    Take text like "search,hls[population=10/20],mine:solve", or a list of such texts, of functions and
+    of pairs of either and parameters. A slash, or a list, gives a parameter several values.
+    """
+    found: dict[str, MethodVariant] = {}
     for method in methods if isinstance(methods, list | tuple) else [methods]:
-        for entrant in _expand(method):
-            if found.setdefault(entrant.label, entrant) != entrant:
-                raise InputError(f"two different methods are called {entrant.label}")
+        for variant in _expand(method):
+            if found.setdefault(variant.label, variant) != variant:
+                raise InputError(f"two different methods are called {variant.label}")
     if not found:
         raise InputError("a campaign needs at least one method")
     return list(found.values())
 
 
-def _expand(method: Any) -> Iterator[Entrant]:
+def _expand(method: Any) -> Iterator[MethodVariant]:
+    """The variants of one entry in the list of methods."""
     if isinstance(method, str):
-        for text in re.split(r",(?![^\[]*\])", method):
-            if not (match := re.fullmatch(r"\s*([^\[\]\s]+)\s*(?:\[([^\[\]]*)\])?\s*", text)):
+        for text in _COMMA_OUTSIDE_BRACKETS.split(method):
+            if not (match := _NAME_AND_BRACKETS.fullmatch(text)):
                 raise InputError(f"expected a method such as hls or hls[population=10], found {shown(text)}")
             given = split_assignments(match[2].split(",") if match[2] else [])
             yield from _grid(match[1], {name: value.split("/") for name, value in given.items()})
     elif callable(method):
         yield from _grid(method, {})
     elif isinstance(method, tuple) and len(method) == 2 and isinstance(method[1], Mapping):
-        yield from _grid(
-            method[0],
-            {name: list(v) if isinstance(v, list | tuple) else [v] for name, v in method[1].items()},
-        )
+        choices = {
+            name: list(value) if isinstance(value, list | tuple) else [value]
+            for name, value in method[1].items()
+        }
+        yield from _grid(method[0], choices)
     else:
         raise InputError(f"expected a method's name or a function, found {shown(method)}")
 
 
-def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[Entrant]:
-    function = method if callable(method) else _load(method) if ":" in str(method) else None
-    name = method if isinstance(method, str) else getattr(method, "__name__", None) or _inner(method).__name__
+def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[MethodVariant]:
+    """A variant for each combination of the parameters' values."""
+    if isinstance(method, str):
+        name = method
+        function = _load(method) if ":" in method else None
+    elif callable(method):
+        name = getattr(method, "__name__", None) or _inner(method).__name__
+        function = method
+    else:
+        raise InputError(f"expected a method's name or a function, found {shown(method)}")
     for values in itertools.product(*choices.values()):
         given = dict(zip(choices, values, strict=True))
         if function:
-            params = given = {key: _literal(value) for key, value in given.items()}
+            params = {key: _literal(value) for key, value in given.items()}
         else:
-            parameters = Settings(name, 0, 1, params=given).parameters()
+            parameters = Settings(name, time_limit=0, threads=1, params=given).parameters()
             params = asdict(parameters) if parameters else {}
-        label = name + f"[{','.join(f'{key}={params[key]}' for key in sorted(given))}]" * bool(given)
-        yield Entrant(label, name, params, function, function and _digest(function))
+        assignments = ",".join(f"{key}={params[key]}" for key in sorted(given))
+        yield MethodVariant(
+            label=f"{name}[{assignments}]" if given else name,
+            name=name,
+            params=params,
+            function=function,
+            code=_digest(function) if function else None,
+        )
 
 
 def _literal(value: Any) -> Any:
+    """A parameter of the user's function, as a journal can hold it. Text such as 0.5 or true is parsed."""
     try:
         return json.loads(value if isinstance(value, str) else json.dumps(value))
     except (ValueError, TypeError):
@@ -105,24 +130,26 @@ def _load(path: str) -> Callable[..., Any]:
 
 
 def _inner(function: Any) -> Any:
+    """What holds the code of a callable: the function inside a partial, or the class of an object."""
     while isinstance(function, partial):
         function = function.func
     return function if hasattr(function, "__name__") else type(function)
 
 
 def _digest(function: Any) -> str:
-    """Of its own code and the plain values bound to it. An edit in a function that it calls goes unseen."""
+    """A digest of its own code and the plain values bound to it. An edit in what it calls goes unseen."""
     inner = _inner(function)
-    try:
-        code = inspect.getsource(inner).encode()
-    except (OSError, TypeError):
-        code = (
-            marshal.dumps((inner.__code__.co_code, inner.__code__.co_consts), 0)
-            if hasattr(inner, "__code__")
-            else b""
-        )
     bound = [*getattr(function, "args", ()), *getattr(function, "keywords", {}).items()]
     bound += [cell.cell_contents for cell in getattr(inner, "__closure__", None) or ()]
-    return hashlib.sha256(
-        code + json.dumps(bound, default=lambda _: None, skipkeys=True).encode()
-    ).hexdigest()[:12]
+    values = json.dumps(bound, default=lambda _: None, skipkeys=True).encode()
+    return hashlib.sha256(_code_of(inner) + values).hexdigest()[:DIGEST_LETTERS]
+
+
+def _code_of(function: Any) -> bytes:
+    """Its source, or for one typed at a prompt its byte code, or nothing for one that is not Python."""
+    try:
+        return inspect.getsource(function).encode()
+    except (OSError, TypeError):
+        if not hasattr(function, "__code__"):
+            return b""
+        return marshal.dumps((function.__code__.co_code, function.__code__.co_consts), 0)

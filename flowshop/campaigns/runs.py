@@ -5,7 +5,6 @@ import inspect
 import json
 import platform
 import time
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -14,103 +13,120 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from flowshop import __version__, schedule_input
-from flowshop.api import check, solve
-from flowshop.campaigns.entrants import Entrant
+from flowshop import schedule_input
+from flowshop.api import SECOND_DECIMALS, check, solve
+from flowshop.campaigns.methods import MethodVariant
 from flowshop.hybrid.budgets import QUICK_BOUND
 from flowshop.hybrid.settings import usable_cores
 from flowshop.instances.errors import InputError
 from flowshop.instances.instance import Instance
-from flowshop.result import Result
+from flowshop.result import Progress, Result
+from flowshop.version import __version__
 
 Record: TypeAlias = dict[str, Any]
 
-HISTORY = 60  # steps that a record keeps, at most
+HISTORY = 60  # steps that a record keeps, at most: enough to plot, and a line stays short
+HISTORY_SPAN = 1000  # the last of the kept moments over the first
+TINY_SECONDS = 1e-9  # keeps those moments above 0, and the last one past the last step
+ERROR_LETTERS = 2000  # of a failure's message
+
+# What a run's key is made of, and its length. Neither may ever change.
 _IDENTITY = "instance", "hash", "method", "params", "code", "seed", "time_limit", "iteration_limit"
+KEY_LETTERS = 24
 
 
-class Job(NamedTuple):
+class PlannedRun(NamedTuple):
+    """All that a worker needs for one run."""
+
     settings: Record  # the first part of its record
     instance: Instance
-    entrant: Entrant
+    variant: MethodVariant
 
 
 def key_of(settings: Record) -> str:
     """Two runs are the same run if these agree. Journals hold the key, so it must never change."""
     identity = json.dumps([settings.get(name) for name in _IDENTITY], sort_keys=True)
-    return hashlib.sha256(identity.encode()).hexdigest()[:24]
+    return hashlib.sha256(identity.encode()).hexdigest()[:KEY_LETTERS]
 
 
-def execute(job: Job) -> Record:
-    settings, instance, entrant = job
+def execute(run: PlannedRun) -> Record:
+    """Do the run. Whatever goes wrong in it becomes the record of a failure."""
     try:
-        if entrant.function:
-            outcome = _run_own(job)
-        else:
-            options = {"time_limit": settings["time_limit"], "iterations": settings["iteration_limit"]}
-            result = solve(
-                instance,
-                method=entrant.name,
-                params=entrant.params,
-                seed=settings["seed"],
-                threads=1,
-                **options,
-            )
-            outcome = _outcome(result) | _decisions(result)
+        outcome = _run_own(run) if run.variant.function else _run_ours(run)
     except (Exception, SystemExit) as error:
-        return failure(settings, error)
-    return settings | outcome | _circumstances()
+        return failure(run.settings, error)
+    return run.settings | outcome | _circumstances()
 
 
 def failure(settings: Record, error: BaseException | str) -> Record:
+    """The record of a run that failed."""
     message = str(error) if isinstance(error, str | InputError) else f"{type(error).__name__}: {error}"
-    return settings | {"status": "error", "error": message[:2000]} | _circumstances()
+    return settings | {"status": "error", "error": message[:ERROR_LETTERS]} | _circumstances()
 
 
-def _run_own(job: Job) -> Record:
-    """The function gets the shop, its parameters, and `time_limit` and `seed` if it takes them."""
-    function, limit = job.entrant.function, job.settings["time_limit"]
+def _run_ours(run: PlannedRun) -> Record:
+    result = solve(
+        run.instance,
+        method=run.variant.name,
+        params=run.variant.params,
+        seed=run.settings["seed"],
+        threads=1,
+        time_limit=run.settings["time_limit"],
+        iterations=run.settings["iteration_limit"],
+    )
+    return _outcome(result) | _decisions(result)
+
+
+def _run_own(run: PlannedRun) -> Record:
+    """Run the user's function, and then check its answer and bound it outside its time.
+
+    The function gets the shop, its parameters, and `time_limit` and `seed` if it takes them.
+    """
+    function = run.variant.function
+    limit = run.settings["time_limit"]
     assert function
     accepted = inspect.signature(function).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
-    extra = {name: job.settings[name] for name in ("time_limit", "seed") if takes_all or name in accepted}
+    extra = {name: run.settings[name] for name in ("time_limit", "seed") if takes_all or name in accepted}
     begun = time.perf_counter()
-    answer = function(job.instance, **extra | job.entrant.params)
-    seconds = round(time.perf_counter() - begun, 6)
+    answer = function(run.instance, **extra | run.variant.params)
+    seconds = round(time.perf_counter() - begun, SECOND_DECIMALS)
     if answer is None:
         raise InputError("the function returned None, and not a sequence or a schedule")
     kind = "sequence" if isinstance(answer, str) or schedule_input.is_sequence(answer) else "result"
     result = check(
-        job.instance,
+        run.instance,
         **{kind: answer},
         time_limit=min(QUICK_BOUND.share * limit, QUICK_BOUND.most_seconds),
         threads=1,
     )
-    own: Mapping[str, Any] = (
-        {"sequence": result.sequence} if kind == "sequence" else {"operations": result.operations}
-    )
-    history = [[seconds, result.value, result.bound, job.entrant.name]]
-    return _outcome(result) | {
+    record = _outcome(result) | {
         "seconds": seconds,
         "iterations": 0,
-        "history": history,
+        "history": [[seconds, result.value, result.bound, run.variant.name]],
         "notes": [],
         "sequence": result.sequence,
-        **own,
     }
+    if kind == "result":
+        record["operations"] = result.operations
+    return record
 
 
 def _outcome(result: Result) -> Record:
-    """A long history keeps the last step before each of some moments, which lie closer early on."""
-    history = result.history
-    if len(history) > HISTORY:
-        times = np.array([step.seconds for step in history])
-        moments = np.geomspace(times[-1] / 1000 + 1e-9, times[-1] + 1e-9, HISTORY - 1)
-        history = [
-            history[index] for index in sorted({0, *(times.searchsorted(moments, "right") - 1).clip(0)})
-        ]
+    """The part of a record that says how good the result is, and how it came about."""
     keys = "status", "value", "bound", "gap", "seconds", "startup_seconds", "iterations", "notes"
-    return {key: getattr(result, key) for key in keys} | {"history": [list(step) for step in history]}
+    history = [list(step) for step in _thinned(result.history)]
+    return {key: getattr(result, key) for key in keys} | {"history": history}
+
+
+def _thinned(history: list[Progress]) -> list[Progress]:
+    """A long history keeps the last step before each of some moments, which lie closer early on."""
+    if len(history) <= HISTORY:
+        return history
+    times = np.array([step.seconds for step in history])
+    moments = np.geomspace(times[-1] / HISTORY_SPAN + TINY_SECONDS, times[-1] + TINY_SECONDS, HISTORY - 1)
+    kept = {0, *(times.searchsorted(moments, "right") - 1).clip(0)}
+    return [history[index] for index in sorted(kept)]
 
 
 def _decisions(result: Result) -> Record:
@@ -127,15 +143,18 @@ def _decisions(result: Result) -> Record:
 
 
 def _circumstances() -> Record:
+    """When, with what and where a run has finished."""
     return {"finished": datetime.now(UTC).isoformat(timespec="seconds"), **_environment()}
 
 
 @cache
 def _environment() -> Record:
+    """The versions and the machine, which stay the same within a process."""
     libraries = {
         name: metadata.version(name) for name in ("numpy", "numba", "scipy", "ortools", "pyomo", "highspy")
     }
-    processor, description = platform.processor(), Path("/proc/cpuinfo")
+    processor = platform.processor()
+    description = Path("/proc/cpuinfo")
     if description.exists():
         names = [line for line in description.read_text().splitlines() if line.startswith("model name")]
         processor = names[0].partition(":")[2].strip() if names else processor

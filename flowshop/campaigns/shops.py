@@ -11,30 +11,32 @@ from typing import Any
 
 import numpy as np
 
+from flowshop.instances import unscaling
+from flowshop.instances.arrays import Ints
 from flowshop.instances.errors import InputError
-from flowshop.instances.formats import is_one_shop, read, shops_in
+from flowshop.instances.fields import FIELDS, Shape
+from flowshop.instances.formats.reading import is_one_shop, read, shops_in
+from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance, in_ticks
 
 SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ""  # of the files that count in a folder
-_ARRAYS = (
-    "first_machine processing setups setup_matrix initial_setups release due weight transfer "
-    "deterioration_date deterioration_penalty"
-)
+_RANGE = re.compile(r"ta(\d{3})-ta(\d{3})")
+_HIDDEN = ".", "~$"  # how names start that are passed over. The second is Excel's lock file
 
 
 def expand(sources: Iterable[Any]) -> Iterator[tuple[str, Callable[[], Instance]]]:
     """Each shop's place, and a function that reads it or raises `InputError`."""
     for source in sources:
         if isinstance(source, Instance):
-            yield source.name, source.replace
+            yield source.name, source.replace  # without arguments it gives the same shop
         elif not isinstance(source, str | os.PathLike):
-            yield str(source), partial(read, source)
-        elif (span := re.fullmatch(r"ta(\d{3})-ta(\d{3})", str(source))) and not Path(source).exists():
-            if not 1 <= int(span[1]) <= int(span[2]) <= 120:
+            yield str(source), partial(read, source)  # reading it says what is wrong
+        elif (span := _RANGE.fullmatch(str(source))) and not Path(source).exists():
+            if not 1 <= int(span[1]) <= int(span[2]) <= taillard.SHOPS:
                 raise InputError(f"{source}: a range runs upward, within ta001-ta120")
             yield from expand(f"ta{number:03}" for number in range(int(span[1]), int(span[2]) + 1))
         elif Path(source).is_dir() and not is_one_shop(Path(source)):
-            entries = sorted(path for path in Path(source).iterdir() if not path.name.startswith((".", "~$")))
+            entries = sorted(path for path in Path(source).iterdir() if not path.name.startswith(_HIDDEN))
             yield from expand(path for path in entries if path.is_dir() or path.suffix.lower() in SUFFIXES)
         else:
             try:
@@ -50,13 +52,25 @@ def content_hash(instance: Instance) -> str:
     words = (
         shop.job_names,
         shop.stage_names,
-        shop.objective,
-        shop.flow,
+        shop.objective.name,
+        shop.flow.name,
         shop.permutation,
         shop.tick,
         shop.weight_unit,
     )
     digest = hashlib.sha256(json.dumps(words, default=str).encode())
-    for name in _ARRAYS.split():
-        digest.update(np.ascontiguousarray(getattr(shop, name), "<i8").data)
+    digest.update(_as_bytes(shop.first_machine))
+    for field in FIELDS:
+        if not field.always_hashed:
+            if not unscaling.is_used(shop, field):
+                continue
+            digest.update(field.key.encode())  # or two such fields with equal numbers would hash alike
+        digest.update(_as_bytes(getattr(shop, field.key)))
+        if field.shape is Shape.MATRICES:
+            digest.update(_as_bytes(shop.setup_matrix))
     return digest.hexdigest()
+
+
+def _as_bytes(array: Ints) -> memoryview:
+    """The same bytes on every kind of processor."""
+    return np.ascontiguousarray(array, "<i8").data

@@ -14,65 +14,78 @@ from typing import Any, NamedTuple
 import cloudpickle
 import loky
 
-from flowshop.campaigns.runs import Job, Record, execute, failure
+from flowshop.campaigns.runs import PlannedRun, Record, execute, failure
 from flowshop.instances.errors import InputError
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-PATIENCE = 300  # seconds beyond three times its limit, after which a run counts as hung
+
+# A run counts as hung after HUNG_FACTOR × its limit + HUNG_SECONDS. The seconds leave room for compiling.
+HUNG_FACTOR = 3
+HUNG_SECONDS = 300
+POLL_SECONDS = 1  # between two looks for hung runs
+PARENT_POLL_SECONDS = 0.5  # between two looks of a worker at whether its campaign still lives
+
+# A cluster is sent more runs than it has threads, so that none waits, but not all: each carries its shop.
+RUNS_PER_THREAD = 2
+SPARE_RUNS = 2
 
 
 class _Running(NamedTuple):
-    job: Job
+    """A run in its process, and the moment from which it counts as hung."""
+
+    run: PlannedRun
     pool: Any
     deadline: float
 
 
-def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Record, None, None]:
+def run_locally(runs: Iterator[PlannedRun], workers: int) -> Generator[Record, None, None]:
     """Each process is a pool of its own, so that a crash costs exactly the run that caused it."""
     idle: list[Any] = []
     running: dict[Future[Record], _Running] = {}
     try:
         while True:
-            for job in islice(jobs, workers - len(running)):
+            for run in islice(runs, workers - len(running)):
                 pool = idle.pop() if idle else _new_pool()
-                deadline = time.monotonic() + 3 * job.settings["time_limit"] + PATIENCE
-                running[pool.submit(execute, job)] = _Running(job, pool, deadline)
+                deadline = time.monotonic() + HUNG_FACTOR * run.settings["time_limit"] + HUNG_SECONDS
+                running[pool.submit(execute, run)] = _Running(run, pool, deadline)
             if not running:
                 return
-            wait(running, timeout=1, return_when=FIRST_COMPLETED)
-            for future, (job, _, deadline) in list(running.items()):
+            wait(running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED)
+            for future, (run, _, deadline) in list(running.items()):
                 if future.done() and not future.exception():
                     idle.append(running.pop(future).pool)
                     yield future.result()
                 elif future.done() or deadline < time.monotonic():
                     cause = _cause(future)
                     running.pop(future).pool.shutdown(wait=False, kill_workers=True)
-                    yield failure(job.settings, cause)
+                    yield failure(run.settings, cause)
     finally:
-        for pool in [*idle, *(run.pool for run in running.values())]:
+        for pool in [*idle, *(busy.pool for busy in running.values())]:
             pool.shutdown(kill_workers=True)
 
 
 def _new_pool() -> Any:
+    """One worker process, whose numerical libraries keep to one thread."""
     # loky takes a solver's large tables for a leak, and renews the process between two runs: no harm done
     warnings.filterwarnings("ignore", "A worker was restarted", UserWarning, "loky")
-    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=[os.getpid()], env=ONE_THREAD)
+    return loky.ProcessPoolExecutor(1, initializer=_set_up_worker, initargs=[os.getpid()], env=ONE_THREAD)
 
 
 def _cause(future: Future[Record]) -> BaseException | str:
+    """Why a run has no record: it hung, its process died, or it could not be sent."""
     if not future.done() or not (error := future.exception()):
         return "the run went on far past its limit, and was ended"
-    return error.__cause__ or (
-        "the worker process died" if isinstance(error, loky.BrokenProcessPool) else error
-    )
+    if error.__cause__:
+        return error.__cause__
+    return "the worker process died" if isinstance(error, loky.BrokenProcessPool) else error
 
 
-def _serve(parent: int) -> None:
+def _set_up_worker(parent: int) -> None:
     """Ctrl-C is the campaign's to handle, and a worker must not outlive a campaign that was killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(0.5)
+            time.sleep(PARENT_POLL_SECONDS)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -80,7 +93,7 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Record, None, None]:
+def run_on_cluster(runs: Iterator[PlannedRun], address: str) -> Generator[Record, None, None]:
     """Shops travel with their runs. The scheduler gives a lost worker's run to another."""
     try:
         import distributed
@@ -96,30 +109,31 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Record, None,
     with client:
         if not client.nthreads():
             logging.getLogger("flowshop").info("the scheduler has no workers yet: waiting for some")
-        pending: dict[Any, Job] = {}
+        pending: dict[Any, PlannedRun] = {}
         finished = dask.as_completed(loop=client.loop)
         while True:
-            room = 2 * sum(client.nthreads().values()) + 2 - len(pending)
-            for job in islice(jobs, max(0, room)):
-                future = client.submit(_execute_packed, _pack(job), pure=False)
-                pending[future] = job
+            room = RUNS_PER_THREAD * sum(client.nthreads().values()) + SPARE_RUNS - len(pending)
+            for run in islice(runs, max(0, room)):
+                future = client.submit(_execute_packed, _pack(run), pure=False)
+                pending[future] = run
                 finished.add(future)
             if not pending:
                 return
-            job = pending.pop(future := next(finished))
+            future = next(finished)
+            run = pending.pop(future)
             try:
                 yield future.result()
             except dask.KilledWorker:
-                yield failure(job.settings, "every worker that tried this run died")
+                yield failure(run.settings, "every worker that tried this run died")
             except Exception as error:
                 if future.status != "error":
                     raise InputError(f"the scheduler at {address} was lost: run again to go on") from None
-                yield failure(job.settings, error)
+                yield failure(run.settings, error)
 
 
-def _pack(job: Job) -> bytes:
-    """As bytes, so that Dask passes it on without looking inside."""
-    return bytes(cloudpickle.dumps(job))
+def _pack(run: PlannedRun) -> bytes:
+    """The run as bytes, so that Dask passes it on without looking inside."""
+    return bytes(cloudpickle.dumps(run))
 
 
 def _execute_packed(packed: bytes) -> Record:

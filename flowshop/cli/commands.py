@@ -1,122 +1,158 @@
-"""What each command does. It returns False only for a schedule that breaks a rule."""
+"""What each command does. Each takes the parsed flags and the run's clock, and returns the exit status.
+
+A command imports what only it needs when it runs, so that the others start sooner.
+"""
 
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import flowshop
-from flowshop.api import Run
+from flowshop.api import ShopSolver, threads_or_all
 from flowshop.cli import progress, terminal
-from flowshop.hybrid.settings import Settings, usable_cores
-from flowshop.instances import formats
-from flowshop.instances.errors import InfeasibleError, InputError
-from flowshop.instances.formats import files, json_format
+from flowshop.cli.exit_status import DONE, INFEASIBLE
+from flowshop.hybrid.settings import Settings
+from flowshop.instances.errors import InfeasibleError, InputError, counted
+from flowshop.instances.formats import files, json_format, writing
+from flowshop.instances.formats.reading import as_instance, locate
 from flowshop.instances.instance import Instance
 from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.runtime.parameters import split_assignments
 from flowshop.result import CHART_SUFFIXES, SUFFIXES, Progress, Result
 
-
-def solve(options: Namespace, clock: Clock) -> bool:
-    effort = options.time_limit, _threads(options), options.seed, options.iterations, options.gap
-    settings = Settings(options.method, *effort, split_assignments(options.param), options.then)
-    with _running(options, clock, options.start) as run:
-        result = run.solve(settings, options.start)
-    _finish(options, run, result)
-    return True
+SHOWN_FAILURES = 10  # of a campaign. Its report lists them all
 
 
-def check(options: Namespace, clock: Clock) -> bool:
-    settings = Settings("auto", options.time_limit, _threads(options))
+def solve(options: Namespace, clock: Clock) -> int:
+    """Find a schedule and a bound, show them, and write the files that were asked for."""
+    settings = Settings(
+        method=options.method,
+        time_limit=options.time_limit,
+        threads=threads_or_all(options.threads),
+        seed=options.seed,
+        iterations=options.iterations,
+        gap=options.gap,
+        params=split_assignments(options.param),
+        then=options.then,
+    )
+    with _solving(options, clock, options.start) as solver:
+        result = solver.solve(settings, options.start)
+    _finish(options, solver, result)
+    return DONE
+
+
+def check(options: Namespace, clock: Clock) -> int:
+    """Show a schedule's value and gap, or the first rule that it breaks."""
+    settings = Settings("auto", options.time_limit, threads_or_all(options.threads))
     try:
-        with _running(options, clock, options.result) as run:
-            result = run.check(settings, options.sequence, options.result)
+        with _solving(options, clock, options.result) as solver:
+            result = solver.check(settings, options.sequence, options.result)
     except InfeasibleError as error:
         if options.json:
             terminal.say(f"infeasible: {error}")
-            terminal.show_json(
-                json_format.dump({"instance": run.instance.name, "status": "infeasible", **vars(error)})
-            )
+            verdict = {"instance": solver.instance.name, "status": "infeasible", **vars(error)}
+            terminal.show_json(json_format.dump(verdict))
         else:
             terminal.show(f"infeasible: {error}")
-        return False
-    _finish(options, run, result)
-    return True
+        return INFEASIBLE
+    _finish(options, solver, result)
+    return DONE
 
 
-def convert(options: Namespace, clock: Clock) -> bool:
-    _spare_inputs(options.out, formats.locate(options.instance)[0])
-    _write_shop(
-        formats.read(options.instance).replace(objective=options.objective, flow=options.flow), options.out
+def convert(options: Namespace, clock: Clock) -> int:
+    """Write a shop in another format."""
+    _spare_inputs(options.out, locate(options.instance)[0])
+    _write_shop(as_instance(options.instance, options.objective, options.flow), options.out)
+    return DONE
+
+
+def generate(options: Namespace, clock: Clock) -> int:
+    """Write a random shop."""
+    from flowshop.instances.generators import recipes
+
+    instance = recipes.generate(
+        options.family,
+        jobs=options.jobs,
+        stages=options.stages,
+        seed=options.seed,
+        level=options.level,
+        case=options.case,
+        dates=options.dates,
     )
-    return True
+    _write_shop(instance, options.out)
+    return DONE
 
 
-def generate(options: Namespace, clock: Clock) -> bool:
-    keywords = {key: getattr(options, key) for key in ("jobs", "stages", "seed", "level", "case", "dates")}
-    _write_shop(flowshop.generate(options.family, **keywords), options.out)
-    return True
+def bench(options: Namespace, clock: Clock) -> int:
+    """Run a campaign, and count its runs."""
+    from flowshop.campaigns.bench import bench
 
-
-def bench(options: Namespace, clock: Clock) -> bool:
-    keys = "out methods seeds time_limit time_factor iterations objective flow workers scheduler retry_failed"
     _spare_inputs(options.out, *options.instances)
     try:
-        with progress.of_a_campaign() as hear:
-            campaign = flowshop.bench(
-                options.instances, on_progress=hear, **{key: getattr(options, key) for key in keys.split()}
+        with progress.of_a_campaign() as on_progress:
+            campaign = bench(
+                options.instances,
+                out=options.out,
+                methods=options.methods,
+                seeds=options.seeds,
+                time_limit=options.time_limit,
+                time_factor=options.time_factor,
+                iterations=options.iterations,
+                objective=options.objective,
+                flow=options.flow,
+                workers=options.workers,
+                scheduler=options.scheduler,
+                retry_failed=options.retry_failed,
+                on_progress=on_progress,
             )
     except KeyboardInterrupt:
         terminal.say(f"the finished runs are in {options.out}, and the same command goes on from there")
         raise
-    for error in campaign.errors[:10]:
+    for error in campaign.errors[:SHOWN_FAILURES]:
         terminal.say(f"failed: {error}")
     counts = f"{campaign.done} done, {campaign.failed} failed, {campaign.skipped} already there"
-    terminal.show(f"{options.out}: {terminal.counted(campaign.total, 'run')}: {counts}")
-    return True
+    terminal.show(f"{options.out}: {counted(campaign.total, 'run')}: {counts}")
+    return DONE
 
 
-def report(options: Namespace, clock: Clock) -> bool:
-    from flowshop.reports.report import SUFFIXES
+def report(options: Namespace, clock: Clock) -> int:
+    """Show the report of some journals, and write the files that were asked for."""
+    from flowshop.reports.report import SUFFIXES, report
 
     for path in options.out:
         _require_output(path, SUFFIXES, "a report", *options.results, options.references)
-    made = flowshop.report(
-        options.results, references=options.references, reference_column=options.reference_column
-    )
+    made = report(options.results, references=options.references, reference_column=options.reference_column)
     for path in options.out:
         made.write(path)
     if options.plots:
         made.write_plots(options.plots)
     terminal.show(*str(made).split("\n"))
-    return True
-
-
-def _threads(options: Namespace) -> int:
-    return usable_cores() if options.threads is None else int(options.threads)
+    return DONE
 
 
 @contextmanager
-def _running(options: Namespace, clock: Clock, schedule: str | None) -> Iterator[Run]:
-    """Refuse outputs that could not be written before any time is spent. Once all the input has passed,
-    say what was understood of it."""
-    for path, suffixes, what in (
-        (options.out, SUFFIXES, "a result"),
-        (options.gantt, CHART_SUFFIXES, "a chart"),
-    ):
-        if path is not None:
-            _require_output(path, suffixes, what, formats.locate(options.instance)[0], schedule)
+def _solving(options: Namespace, clock: Clock, schedule_file: str | None) -> Iterator[ShopSolver]:
+    """Read the shop, and show the progress of the work on it.
 
-    def hear(step: Progress) -> None:
-        if len(run.history) == 1:
-            (terminal.say if options.json else terminal.show)(terminal.understood(run.instance))
-            _say_notes(run.notes)
-        show(step)
+    Outputs that could not be written are refused before any time is spent. What was understood of the input
+    is said at the first schedule, when all of it has passed.
+    """
+    inputs = locate(options.instance)[0], schedule_file
+    if options.out is not None:
+        _require_output(options.out, SUFFIXES, "a result", *inputs)
+    if options.gantt is not None:
+        _require_output(options.gantt, CHART_SUFFIXES, "a chart", *inputs)
 
-    run = Run(options.instance, options.objective, options.flow, hear, clock)
-    with progress.of_a_run(clock, options.time_limit) as show:
-        yield run
+    def on_progress(step: Progress) -> None:
+        if len(solver.history) == 1:
+            tell = terminal.say if options.json else terminal.show
+            tell(terminal.understood(solver.instance))
+            _say_notes(solver.notes)
+        show_step(step)
+
+    solver = ShopSolver(options.instance, options.objective, options.flow, on_progress, clock)
+    with progress.of_a_run(clock, options.time_limit) as show_step:
+        yield solver
 
 
 def _say_notes(notes: list[str]) -> None:
@@ -124,14 +160,14 @@ def _say_notes(notes: list[str]) -> None:
         terminal.say(f"note: {note}")
 
 
-def _finish(options: Namespace, run: Run, result: Result) -> None:
-    """The result is shown even if a file then fails to be written."""
+def _finish(options: Namespace, solver: ShopSolver, result: Result) -> None:
+    """Write the files, and show the result even if one of them fails."""
     try:
         for path, write in (options.out, result.write), (options.gantt, result.gantt):
             if path is not None:
                 write(path)
     finally:
-        _say_notes(result.notes[len(run.notes) :])
+        _say_notes(result.notes[len(solver.notes) :])
         if options.json:
             terminal.show_json(result.to_json())
         else:
@@ -139,13 +175,10 @@ def _finish(options: Namespace, run: Run, result: Result) -> None:
 
 
 def _write_shop(instance: Instance, path: str) -> None:
+    """Write the shop or its MILP, and say what was written."""
     from flowshop import modelling
 
-    suffixes = *formats.SUFFIXES, *modelling.SUFFIXES
-    if (
-        not formats.names_a_folder(path)
-        and files.require_suffix(path, suffixes, "a shop, unless in a folder,") in modelling.SUFFIXES
-    ):
+    if writing.suffix_of(path, (*writing.SUFFIXES, *modelling.SUFFIXES)) in modelling.SUFFIXES:
         modelling.write_milp(instance, path)
     else:
         instance.write(path)
@@ -154,6 +187,7 @@ def _write_shop(instance: Instance, path: str) -> None:
 
 
 def _require_output(path: str, suffixes: tuple[str, ...], what: str, *inputs: str | Path | None) -> None:
+    """Fail now if `what` could not be written to the path later."""
     files.require_suffix(path, suffixes, what)
     files.require_writable(path)
     _spare_inputs(path, *inputs)
@@ -164,11 +198,11 @@ def _spare_inputs(path: str, *inputs: str | Path | None) -> None:
     with files.naming(path):
         target = Path(path).resolve()
         for source in (Path(source).resolve() for source in inputs if source and Path(source).exists()):
-            sheet = target.parent == source and target.suffix.lower() == ".csv"
-            if target.exists() and (target.samefile(source) or sheet or target == source.parent):
+            is_sheet = target.parent == source and target.suffix.lower() == ".csv"
+            if target.exists() and (target.samefile(source) or is_sheet or target == source.parent):
                 raise InputError("this is an input, and is not overwritten")
 
 
-COMMANDS: dict[str, Callable[[Namespace, Clock], bool]] = {
+COMMANDS: dict[str, Callable[[Namespace, Clock], int]] = {
     command.__name__: command for command in (solve, check, convert, generate, bench, report)
 }

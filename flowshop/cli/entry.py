@@ -1,4 +1,4 @@
-"""The `flowshop` command."""
+"""Where the command starts and ends. Nothing heavy is imported before the flags are parsed."""
 
 import os
 import sys
@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from flowshop.cli.exit_status import BAD_INPUT, DONE, INTERRUPTED
 from flowshop.cli.parser import build_parser
 from flowshop.instances.errors import InputError
 from flowshop.instances.runtime.clock import Clock, startup
-
-DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with startup:
             from flowshop.cli import commands, terminal
         with terminal.showing_log():
-            return DONE if commands.COMMANDS[options.command](options, clock) else INFEASIBLE
+            return commands.COMMANDS[options.command](options, clock)
     except InputError as error:
         terminal.say(f"error: {error}")
         return BAD_INPUT
@@ -37,7 +36,7 @@ def run() -> NoReturn:
     try:
         status = main()
         sys.stdout.flush()
-    except BrokenPipeError:
+    except BrokenPipeError:  # the reader, such as `head`, has left: keep the last flush from failing too
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if any(thread.name == "flowshop" for thread in threading.enumerate()):
         with suppress(OSError):

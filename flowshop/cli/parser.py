@@ -3,23 +3,27 @@
 import argparse
 from typing import Any, NoReturn
 
-from flowshop import __version__
+from flowshop.cli.exit_status import BAD_INPUT
 from flowshop.hybrid.methods import METHODS
 from flowshop.instances.flows import FLOWS
 from flowshop.instances.generators.families import FAMILIES
 from flowshop.instances.objectives import OBJECTIVES
+from flowshop.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):
+    """Says what is wrong in one line, without the usage."""
+
     def __init__(self, **keywords: Any) -> None:
         # No abbreviations: a script that used one would break when a new flag shares its start.
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **keywords)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"flowshop: error: {message} (see '{self.prog} --help')\n")
+        self.exit(BAD_INPUT, f"flowshop: error: {message} (see '{self.prog} --help')\n")
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of all the commands."""
     parser = _Parser(
         prog="flowshop",
         description="Schedule a flow shop: a checked schedule, a proven lower bound and the gap.",
@@ -37,18 +41,23 @@ def _add_solve(commands: Any) -> None:
     examples = _examples(
         "solve ta051 --time-limit 3",
         "solve plant.xlsx --objective weighted-tardiness --out plan.xlsx --gantt plan.html",
+        "solve orders.csv --objective weighted-late-jobs --then makespan",
         "solve shop.json --gap 0.02 --out result.json",
         "solve flowshop1.txt:reC05 --method search --iterations 1000 --threads 1",
     )
-    parser = _command(commands, "solve", "find a schedule and a bound", f"methods:{methods}\n\n{examples}")
+    epilog = f"{_objectives()}\n\nmethods:{methods}\n\n{examples}"
+    parser = _command(commands, "solve", "find a schedule and a bound", epilog)
     _add_shop(parser)
     parser.add_argument(
-        "--then", choices=OBJECTIVES, metavar="OBJECTIVE", help="a second objective, which breaks ties"
+        "--then",
+        choices=OBJECTIVES,
+        metavar="O",
+        help="a second objective, to choose among the schedules that are as good in the first",
     )
     parser.add_argument(
         "--method", default="auto", choices=METHODS, metavar="M", help="see below (default: auto)"
     )
-    _add_effort(parser, 10, "seconds to spend")
+    _add_time_and_threads(parser, seconds=10, summary="seconds to spend")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)")
     parser.add_argument(
         "--iterations",
@@ -78,7 +87,7 @@ def _add_check(commands: Any) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--sequence", metavar="JOBS", help="all the jobs by name, between spaces or commas")
     source.add_argument("--result", metavar="FILE", help="a result or a plan: .json, .xlsx or .csv")
-    _add_effort(parser, 1, "seconds to spend on the bound")
+    _add_time_and_threads(parser, seconds=1, summary="seconds to spend on the bound")
     _add_output(parser)
 
 
@@ -174,6 +183,7 @@ def _add_report(commands: Any) -> None:
 
 
 def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.ArgumentParser:
+    """Add a command. `epilog` is printed as it stands, below its flags."""
     description = f"{summary[0].upper()}{summary[1:]}."
     parser: argparse.ArgumentParser = commands.add_parser(
         name, help=summary, description=description, epilog=epilog
@@ -182,6 +192,7 @@ def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.Ar
 
 
 def _add_shop(parser: argparse.ArgumentParser) -> None:
+    """The shop to read, and the rules that override its own."""
     parser.add_argument(
         "instance",
         metavar="INSTANCE",
@@ -191,12 +202,13 @@ def _add_shop(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_rules(parser: argparse.ArgumentParser) -> None:
+    """--objective and --flow."""
     for flag, choices in ("objective", OBJECTIVES), ("flow", FLOWS):
         summary = f"{', '.join(choices)} (default: the shop's own)"
         parser.add_argument(f"--{flag}", choices=choices, metavar=flag[0].upper(), help=summary)
 
 
-def _add_effort(parser: argparse.ArgumentParser, seconds: float, summary: str) -> None:
+def _add_time_and_threads(parser: argparse.ArgumentParser, seconds: float, summary: str) -> None:
     parser.add_argument(
         "--time-limit", type=float, default=seconds, metavar="S", help=f"{summary} (default: {seconds})"
     )
@@ -204,11 +216,22 @@ def _add_effort(parser: argparse.ArgumentParser, seconds: float, summary: str) -
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
+    """Where a result goes."""
     parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
     parser.add_argument(
         "--out", metavar="FILE", help="write the result as .json, or the plan as .xlsx or .csv"
     )
     parser.add_argument("--gantt", metavar="FILE", help="draw the chart as .html, .png, .svg or .pdf")
+
+
+def _objectives() -> str:
+    """Each objective, with the first sentence of its docstring. `python -OO` leaves only the names."""
+    width = max(map(len, OBJECTIVES)) + 2
+    lines = ["objectives:"]
+    for name, objective in OBJECTIVES.items():
+        meaning = (objective.__doc__ or "").partition(".")[0].replace("×", "x")
+        lines.append(f"  {name:{width}}{meaning[:1].lower()}{meaning[1:]}")
+    return "\n".join(lines)
 
 
 def _examples(*lines: str) -> str:

@@ -7,30 +7,34 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flowshop.instances.arrays import NEVER
+from flowshop.instances import unscaling
+from flowshop.instances.errors import SHOWN_NAMES, counted, listed
+from flowshop.instances.fields import FIELDS
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.result import Result, percent
+from flowshop.result_data import ResultData, percent, sequence_text
 
-SHOWN_JOBS = 60
+SHOWN_JOBS = 60  # of the sequence: a few lines
 
 
 def say(message: str) -> None:
+    """Print a message on standard error."""
     print(f"flowshop: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def show(*lines: str) -> None:
+    """Print on standard output, and escape the letters that its encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     for line in lines:
         print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def show_json(text: str) -> None:
-    """Only ASCII, which every terminal and pipe carries."""
+    """Print JSON in ASCII alone, which every terminal and pipe carries."""
     sys.stdout.write(re.sub(r"[^\n -~]+", lambda match: json.dumps(match[0])[1:-1], text))
 
 
 def printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
+    """Escape control characters, since a name from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
@@ -42,7 +46,8 @@ def showing_log() -> Iterator[None]:
         def emit(self, record: logging.LogRecord) -> None:
             say(record.getMessage())
 
-    logger, handler = logging.getLogger("flowshop"), Handler()
+    logger = logging.getLogger("flowshop")
+    handler = Handler()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
@@ -55,46 +60,47 @@ def showing_log() -> Iterator[None]:
 
 def understood(instance: Instance) -> str:
     """One line that says how the input was read."""
-    shop, named = in_ticks(instance), instance.stages[0] != "1"
-    stages = f" ({', '.join(instance.stages[:12])}{', ...' * (shop.stages > 12)})" * named
-    features = {
-        f"{shop.machines} machines": shop.machines > shop.stages,
-        "setups": shop.has_setups,
-        "initial setups": shop.initial_setups.any(),
-        "releases": shop.release.any(),
-        "due dates": shop.due.min() < NEVER,
-        "weights": set(instance.weight) != {1},
-        "transfers": shop.transfer.any(),
-        "deterioration": shop.deteriorates,
-    }
-    parts = [
-        counted(shop.jobs, "job"),
-        counted(shop.stages, "stage") + stages,
-        *filter(features.get, features),
-    ]
+    shop = in_ticks(instance)
+    stages = counted(shop.stages, "stage")
+    if instance.stages[0] != "1":  # they have names, and not just numbers
+        more = ", ..." if shop.stages > SHOWN_NAMES else ""
+        stages += f" ({listed(instance.stages)}{more})"
+    parts = [counted(shop.jobs, "job"), stages]
+    if shop.machines > shop.stages:
+        parts.append(counted(shop.machines, "machine"))
+    # Fields that share a label work only together, so the label needs all of them.
+    labels: dict[str, bool] = {}
+    for field in FIELDS:
+        if not field.required:
+            labels[field.label] = labels.get(field.label, True) and unscaling.is_used(shop, field)
+    parts += [label for label, is_used in labels.items() if is_used]
     return f"{instance.name}: {', '.join(parts)}; {shop.objective}, {shop.flow} flow"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def summary(result: Result) -> list[str]:
-    names = result.sequence[:SHOWN_JOBS]
-    sequence = (", " if any(" " in name for name in names) else " ").join(names)
-    if len(result.sequence) > SHOWN_JOBS:
-        sequence += f" ... ({len(result.sequence) - SHOWN_JOBS} more: see --json or --out)"
-    rows = {
+def summary(result: ResultData) -> list[str]:
+    """The result as lines of a label and a value."""
+    rows: dict[str, object] = {
         "status": result.status,
         result.objective: result.value,
         "bound": result.bound,
         "gap": percent(result.gap),
-        "seconds": f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start",
-        "sequence": sequence,
     }
+    if result.then is not None:
+        rows[f"then {result.then.objective}"] = result.then.describe()
+    rows["seconds"] = f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start"
+    sequence = sequence_text(result.sequence[:SHOWN_JOBS])
+    if len(result.sequence) > SHOWN_JOBS:
+        sequence += f" ... ({len(result.sequence) - SHOWN_JOBS} more: see --json or --out)"
+    rows["sequence"] = sequence
     if result.shop.due:
-        ends = {operation.job: operation.end for operation in result.operations}  # the last stage comes last
-        dues = zip(result.shop.jobs, result.shop.due, strict=True)
-        rows["late jobs"] = f"{sum(due is not None and ends[job] > due for job, due in dues)} of {len(ends)}"
+        rows["late jobs"] = f"{_late_jobs(result)} of {len(result.sequence)}"
     width = max(map(len, rows)) + 2
     return [f"{label:{width}}{text}" for label, text in rows.items()]
+
+
+def _late_jobs(result: ResultData) -> int:
+    """How many jobs end after their due date. Both are rounded from exact numbers, so a tie stays one."""
+    shop = result.shop
+    ends = {operation.job: operation.end for operation in result.operations}  # the last stage comes last
+    dates = zip(shop.jobs, shop.due or (), strict=True)
+    return sum(due is not None and ends[job] > due for job, due in dates)

@@ -5,14 +5,13 @@ from html import escape
 
 from flowshop.reports.sections import Section
 
+# What LaTeX needs in place of each sign that it would not print as it is.
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "×": r"$\times$",
     "–": "--",
-}
-_LATEX |= {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
@@ -20,11 +19,12 @@ _LATEX |= {
     "]": "{]}",
     "*": "{*}",
     "\n": " ",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
 }
-_LATEX |= {sign: "\\" + sign for sign in "&%$#_{}"}
 
 
 def as_text(section: Section) -> str:
+    """Columns that spaces align."""
     table = [section.columns, *section.rows] if section.rows else []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [
@@ -37,32 +37,36 @@ def as_text(section: Section) -> str:
 
 
 def as_markdown(section: Section) -> str:
-    def plain(text: str) -> str:
+    """A heading, a pipe table and paragraphs."""
+
+    def escaped(text: str) -> str:
         return re.sub(r"[\\`*_\[\]<>|$&~#]", r"\\\g<0>", text).replace("\n", " ")
 
     rule = tuple("--:" if i in section.numeric else "---" for i in range(len(section.columns)))
     table = [section.columns, rule, *section.rows] if section.rows else []
-    lines = "\n".join(f"| {' | '.join(map(plain, row))} |" for row in table)
-    return "\n\n".join(filter(None, [f"## {plain(section.title)}", lines, *map(plain, section.notes)]))
+    lines = "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in table)
+    return "\n\n".join(filter(None, [f"## {escaped(section.title)}", lines, *map(escaped, section.notes)]))
 
 
 def as_latex(section: Section) -> str:
     """A plain tabular, which needs no package."""
 
-    def plain(text: str) -> str:
+    def escaped(text: str) -> str:
         return "".join(_LATEX.get(sign, sign) for sign in text)
 
     def line(row: tuple[str, ...]) -> str:
         cells = [
             re.sub("^-", "$-$", cell) if i in section.numeric else cell
-            for i, cell in enumerate(map(plain, row))
+            for i, cell in enumerate(map(escaped, row))
         ]
         return " & ".join(cells) + r" \\"
 
-    alignment = "".join(
-        "r" if i in section.numeric else "p{5cm}" if name == "sequence" else "l"
-        for i, name in enumerate(section.columns)
-    )
+    def alignment_of(index: int, name: str) -> str:
+        if index in section.numeric:
+            return "r"
+        return "p{5cm}" if name == "sequence" else "l"  # a sequence is long, and must wrap
+
+    alignment = "".join(alignment_of(index, name) for index, name in enumerate(section.columns))
     table = [
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
@@ -72,28 +76,27 @@ def as_latex(section: Section) -> str:
         r"\hline",
         r"\end{tabular}",
     ]
-    return "\n\n".join(
-        [
-            rf"\subsection*{{{plain(section.title)}}}",
-            *["\n".join(table)] * bool(section.rows),
-            *map(plain, section.notes),
-        ]
-    )
+    parts = [rf"\subsection*{{{escaped(section.title)}}}"]
+    if section.rows:
+        parts.append("\n".join(table))
+    return "\n\n".join([*parts, *map(escaped, section.notes)])
 
 
 def as_html(section: Section, level: int = 3) -> str:
-    def line(row: tuple[str, ...], tag: str) -> str:
-        cells = (
-            f"<{tag}{' class=n' * (i in section.numeric)}>{escape(cell)}</{tag}>"
-            for i, cell in enumerate(row)
-        )
-        total = row[:1] == ("all",) and section.columns[0] == "size"
-        return f"<tr{' class=all' * total}>{''.join(cells)}</tr>"
+    """A heading of this level and a table, with the classes that the report's page styles."""
 
-    rows = "\n".join(line(row, "td") for row in section.rows)
-    table = (
-        f"<div class=scroll><table><thead>{line(section.columns, 'th')}</thead>\n{rows}</table></div>"
-        * bool(rows)
-    )
+    def line(row: tuple[str, ...], tag: str) -> str:
+        cells = []
+        for index, cell in enumerate(row):
+            opening = f"<{tag} class=n>" if index in section.numeric else f"<{tag}>"
+            cells.append(f"{opening}{escape(cell)}</{tag}>")
+        is_total = section.columns[0] == "size" and row[0] == "all"
+        opening = "<tr class=all>" if is_total else "<tr>"
+        return f"{opening}{''.join(cells)}</tr>"
+
+    table = ""
+    if section.rows:
+        rows = "\n".join(line(row, "td") for row in section.rows)
+        table = f"<div class=scroll><table><thead>{line(section.columns, 'th')}</thead>\n{rows}</table></div>"
     notes = "".join(f"<p class=note>{escape(note)}</p>" for note in section.notes)
     return f"<h{level}>{escape(section.title)}</h{level}>\n{table}{notes}"

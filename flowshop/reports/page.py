@@ -30,13 +30,14 @@ img { width: 100% }
 
 
 def page(studies: list[tuple[Study, Comparison]], opening: list[str], closing: list[sections.Section]) -> str:
+    """The text of the file: the opening paragraphs, each study's tables and plots, and the closing."""
     parts = ["<h1>Campaign report</h1>", *(f"<p>{escape(text)}</p>" for text in opening)]
     for study, comparison in studies:
         results = sections.results(study)
-        parts.append(as_html(results._replace(notes=[sections.KEY, *results.notes]), 2))
+        parts.append(as_html(results._replace(notes=[sections.KEY, *results.notes]), level=2))
         parts += ["<div class=plots>", *_figures(study, comparison), "</div>"]
-        parts += map(as_html, [*sections.tests(comparison), *sections.records(study)])
-    parts += (as_html(section, 2) for section in closing)
+        parts += map(as_html, [*sections.tests(comparison), *sections.beating_references(study)])
+    parts += (as_html(section, level=2) for section in closing)
     head = (
         '<meta charset=utf-8><meta name=viewport content="width=device-width"><title>Campaign report</title>'
     )
@@ -46,10 +47,12 @@ def page(studies: list[tuple[Study, Comparison]], opening: list[str], closing: l
 
 
 def _figures(study: Study, comparison: Comparison) -> list[str]:
+    """Each plot as an HTML figure that holds its own SVG."""
     figures = []
     with drawing():
         for name, caption, figure in plots_of(study, comparison):
-            figure.savefig(picture := io.BytesIO(), format="svg")
+            picture = io.BytesIO()
+            figure.savefig(picture, format="svg")
             source = "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
             image = f'<img alt="{name}" src="{source}">'
             figures.append(f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>")

@@ -17,6 +17,9 @@ from flowshop.reports.statistics import compare
 from flowshop.reports.study import Row, studies_of
 
 SUFFIXES = ".html", ".csv", ".md", ".tex"
+CSV_DECIMALS = 4  # of a percentage: two more than the tables show
+SHOWN_FAILURES = 10  # in the text. The files list them all
+TEXT_WIDTH = 100  # letters, of a paragraph in the text
 
 
 def report(
@@ -31,9 +34,8 @@ def report(
     Deviations are from `reference_column` of the CSV file `references`, and otherwise from the best value
     of any run.
     """
-    made = Report(
-        [results] if isinstance(results, str | os.PathLike) else list(results), references, reference_column
-    )
+    journals = [results] if isinstance(results, str | os.PathLike) else list(results)
+    made = Report(journals, references, reference_column)
     if out is not None:
         made.write(out)
     return made
@@ -43,20 +45,17 @@ class Report:
     """`rows` holds the main table, as dictionaries. `str()` gives the tables and tests as text."""
 
     def __init__(self, journals: list[PathLike], references: PathLike | None, column: str) -> None:
-        latest: dict[str, dict[str, Any]] = {}
-        for record in (record for path in journals for record in read_journal(path)):
-            if record["status"] != "error" or latest.get(record["run"], record)["status"] == "error":
-                latest[record["run"]] = record
-        runs = [record for record in latest.values() if record["status"] != "error"]
-        failures = [(describe_failure(record),) for record in latest.values() if record["status"] == "error"]
+        records = _latest_records(journals)
+        runs = [record for record in records if record["status"] != "error"]
+        failures = [(describe_failure(record),) for record in records if record["status"] == "error"]
         if not runs:
             first = f"; the first failure: {failures[0][0]}" if failures else ""
             raise InputError(f"{', '.join(map(str, journals))}: no finished run to report{first}")
         studies = studies_of(runs, {} if references is None else read_references(references, column))
         self._studies = [(study, compare(study.means(), study.methods)) for study in studies]
-        self._failures = [
-            sections.Section(f"Failed runs: {len(failures)}", ("cause",), [*failures], range(0), [])
-        ] * bool(failures)
+        self._failures = []  # one section, or none
+        if failures:
+            self._failures.append(sections.Section(f"Failed runs: {len(failures)}", ("cause",), failures))
         self._opening = [_circumstances(runs)]
         if references is not None:
             self._opening.append(f"References: the column {column} of {Path(references).name}.")
@@ -71,20 +70,14 @@ class Report:
             text = page(self._studies, self._opening, self._failures)
         elif suffix == ".csv":
             rounded = (
-                [round(cell, 4) if isinstance(cell, float) else cell for cell in row.values()]
+                [round(cell, CSV_DECIMALS) if isinstance(cell, float) else cell for cell in row.values()]
                 for row in self.rows
             )
             text = csv_text([["problem", *Row._fields], *rounded])
         else:
-            key = sections.Section("Key", (), [], range(0), [sections.KEY, *self._opening])
-            text = (
-                "\n\n".join(
-                    map(
-                        layouts.as_markdown if suffix == ".md" else layouts.as_latex, [*self._sections(), key]
-                    )
-                )
-                + "\n"
-            )
+            lay_out = layouts.as_markdown if suffix == ".md" else layouts.as_latex
+            key = sections.Section("Key", notes=[sections.KEY, *self._opening])
+            text = "\n\n".join(map(lay_out, [*self._sections(), key])) + "\n"
         files.write_text(path, text)
 
     def write_plots(self, folder: PathLike) -> None:
@@ -96,36 +89,54 @@ class Report:
             Path(folder).mkdir(exist_ok=True)
         with drawing():
             for study, comparison in self._studies:
-                prefix = study.title.removesuffix("flow").replace(",", "").replace(" ", "-") * (
-                    len(self._studies) > 1
-                )
+                prefix = ""
+                if len(self._studies) > 1:
+                    prefix = study.title.removesuffix("flow").replace(",", "").replace(" ", "-")
                 for name, _, figure in plots_of(study, comparison):
                     for suffix in ".png", ".pdf":
                         save(figure, Path(folder, prefix + name + suffix))
 
     def __str__(self) -> str:
-        """Long lists are left to the files."""
+        """The tables and tests as text. Long lists are left to the files."""
         parts = [part._replace(rows=[]) if "sequence" in part.columns else part for part in self._sections()]
         if self._failures:
-            parts[-1] = parts[-1]._replace(rows=parts[-1].rows[:10])
-        return "\n\n".join([*map(layouts.as_text, parts), textwrap.fill(sections.KEY, 100)])
+            parts[-1] = parts[-1]._replace(rows=parts[-1].rows[:SHOWN_FAILURES])
+        return "\n\n".join([*map(layouts.as_text, parts), textwrap.fill(sections.KEY, TEXT_WIDTH)])
 
     def _repr_html_(self) -> str:
+        """How a notebook shows it: the main tables."""
         return "\n".join(layouts.as_html(sections.results(study)) for study, _ in self._studies)
 
     def _sections(self) -> list[sections.Section]:
-        own = [
-            [sections.results(study), *sections.tests(comparison), *sections.records(study)]
-            for study, comparison in self._studies
-        ]
-        return [section for part in (*own, self._failures) for section in part]
+        """Everything but the plots, in order."""
+        parts = []
+        for study, comparison in self._studies:
+            parts += [
+                sections.results(study),
+                *sections.tests(comparison),
+                *sections.beating_references(study),
+            ]
+        return parts + self._failures
+
+
+def _latest_records(journals: list[PathLike]) -> list[dict[str, Any]]:
+    """The last record of each run, except that a failure never replaces a result."""
+    latest: dict[str, dict[str, Any]] = {}
+    for path in journals:
+        for record in read_journal(path):
+            if record["status"] != "error" or latest.get(record["run"], record)["status"] == "error":
+                latest[record["run"]] = record
+    return list(latest.values())
 
 
 def _circumstances(runs: list[dict[str, Any]]) -> str:
+    """One sentence on how many runs there are, and on what they ran."""
+
     def seen(group: str, key: str) -> str:
         return ", ".join(
             sorted({str(run[group].get(key)) for run in runs if isinstance(run.get(group), dict)})
         )
 
-    version, processor = seen("versions", "flowshop"), seen("machine", "processor")
+    version = seen("versions", "flowshop")
+    processor = seen("machine", "processor")
     return f"{len(runs)} runs of flowshop {version}, one thread each, on {processor}."

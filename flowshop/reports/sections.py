@@ -1,9 +1,11 @@
 """A report's content as headings, paragraphs and tables, for any format to lay out."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flowshop.reports.statistics import Comparison
-from flowshop.reports.study import Study
+from flowshop.reports.statistics import MAIN_LEVEL, Comparison
+from flowshop.reports.study import Row, Study
+from flowshop.result_data import sequence_text
 
 KEY = (
     "mean, best and spread are of the deviation from the reference, in percent: its mean, the mean of each "
@@ -13,76 +15,88 @@ KEY = (
 
 
 class Section(NamedTuple):
+    """A heading, perhaps a table, and paragraphs below it."""
+
     title: str
-    columns: tuple[str, ...]
-    rows: list[tuple[str, ...]]
-    numeric: range  # the columns to align right
-    notes: list[str]
+    columns: tuple[str, ...] = ()
+    rows: Sequence[tuple[str, ...]] = ()
+    numeric: range = range(0)  # the columns to align right
+    notes: Sequence[str] = ()
 
 
 def results(study: Study) -> Section:
-    rows = study.rows()
-    return Section(
-        study.title, rows[0]._fields, [tuple(map(text_of, row)) for row in rows], range(2, 10), study.notes()
-    )
+    """The main table."""
+    rows = [tuple(map(text_of, row)) for row in study.rows()]
+    numeric = _between(Row._fields, "shops", "seconds")
+    return Section(study.title, Row._fields, rows, numeric, notes=study.notes())
 
 
 def tests(comparison: Comparison) -> list[Section]:
+    """The statistical tests, or why there are none."""
     if not comparison.ranks:
-        return [Section("Statistics", (), [], range(0), comparison.untested)]
-    best, notes = min(comparison.ranks.values()), []
+        return [Section("Statistics", notes=comparison.untested)]
+    return [_ranks(comparison), _pairs(comparison)]
+
+
+def _ranks(comparison: Comparison) -> Section:
+    notes = []
     if comparison.friedman:
         notes.append("Friedman: chi-square {:.2f}, p = {:.3g}.".format(*comparison.friedman))
     differences = " and ".join(
         f"{difference:.4f} at {level}" for level, difference in comparison.critical.items()
     )
     notes.append(f"Bonferroni–Dunn's critical difference is {differences}.")
-    ranks: list[tuple[str, ...]] = [
-        (
-            method,
-            text_of(rank),
-            "" if rank == best else "yes" if rank - best > comparison.critical[0.05] else "no",
-        )
-        for method, rank in comparison.ranks.items()
-    ]
-    pairs = [
-        (*map(str, pair[:4]), f"{pair.plus:g}", f"{pair.minus:g}", f"{pair.p:.3g}", f"{pair.holm:.3g}")
-        for pair in comparison.pairs
-    ]
+    best = min(comparison.ranks.values())
+    rows = []
+    for method, rank in comparison.ranks.items():
+        is_worse = "yes" if rank - best > comparison.critical[MAIN_LEVEL] else "no"
+        rows.append((method, text_of(rank), "" if rank == best else is_worse))
+    columns = "method", "mean rank", "worse than the best"
+    numeric = _between(columns, "mean rank", "worse than the best")
+    return Section(f"Ranks on {comparison.shops} shops", columns, rows, numeric, notes)
+
+
+def _pairs(comparison: Comparison) -> Section:
     columns = "method", "against", "better on", "worse on", "R+", "R-", "p", "p (Holm)"
-    return [
-        Section(
-            f"Ranks on {comparison.shops} shops",
-            ("method", "mean rank", "worse than the best"),
-            ranks,
-            range(1, 3),
-            notes,
-        ),
-        Section("Wilcoxon signed-rank tests", columns, pairs, range(2, 8), comparison.untested),
+    rows = [
+        (first, second, str(wins), str(losses), f"{plus:g}", f"{minus:g}", f"{p:.3g}", f"{holm:.3g}")
+        for first, second, wins, losses, plus, minus, p, holm in comparison.pairs
     ]
+    numeric = _between(columns, "better on", "p (Holm)")
+    return Section("Wilcoxon signed-rank tests", columns, rows, numeric, comparison.untested)
 
 
-def records(study: Study) -> list[Section]:
+def beating_references(study: Study) -> list[Section]:
+    """The runs that beat a published reference, if there are any."""
     rows = [
         (
             run.shop.name,
             run.method,
-            *map(str, (run.record["seed"], run.record["value"])),
+            str(run.record["seed"]),
+            str(run.record["value"]),
             f"{run.shop.reference:.15g}",
             text_of(run.deviation),
             _sequence(run.record),
         )
-        for run in study.records()
+        for run in study.beating_references()
     ]
+    if not rows:
+        return []
     columns = "shop", "method", "seed", "value", "reference", "deviation", "sequence"
-    return [Section(f"Runs that beat a reference: {len(rows)}", columns, rows, range(2, 6), [])] * bool(rows)
+    numeric = _between(columns, "seed", "deviation")
+    return [Section(f"Runs that beat a reference: {len(rows)}", columns, rows, numeric)]
 
 
 def text_of(cell: Any) -> str:
+    """A cell as text: a float with two decimals, and never as −0.00."""
     return f"{cell:z.2f}" if isinstance(cell, float) else str(cell)
 
 
+def _between(columns: tuple[str, ...], first: str, last: str) -> range:
+    """The indices from one column to another, with both."""
+    return range(columns.index(first), columns.index(last) + 1)
+
+
 def _sequence(record: dict[str, Any]) -> str:
-    names = list(map(str, record["sequence"]))
-    text = (", " if any(" " in name for name in names) else " ").join(names)
-    return text + " (first stage; the journal has all the queues)" * ("queues" in record)
+    text = sequence_text([str(name) for name in record["sequence"]])
+    return f"{text} (first stage; the journal has all the queues)" if "queues" in record else text

@@ -15,8 +15,22 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 Record = dict[str, Any]
 
+# A run counts as overrun beyond OVERRUN_FACTOR × its limit + OVERRUN_SECONDS. Less is the jitter of stopping.
+OVERRUN_FACTOR = 1.05
+OVERRUN_SECONDS = 0.5
 
-class Shop(NamedTuple):
+
+class _Variant(NamedTuple):
+    """Runs that differ in any of these are never merged: they become methods of their own."""
+
+    method: str
+    budget: str
+    version: str  # its code and its parameters
+
+
+class ShopValues(NamedTuple):
+    """A shop, and the values that its runs are measured against."""
+
     name: str
     size: tuple[int, int]
     reference: float
@@ -29,15 +43,19 @@ class Shop(NamedTuple):
         return 100 * (value - self.reference) / (self.reference or self.worst or 1)
 
 
-class Run(NamedTuple):
-    shop: Shop
+class MeasuredRun(NamedTuple):
+    """A journal's record, and how far its value lies from the reference and from the best bound."""
+
+    shop: ShopValues
     method: str
     record: Record
     deviation: float
-    gap: float
+    gap: float  # in percent, like the deviation
 
 
 class Row(NamedTuple):
+    """One line of the main table."""
+
     size: str
     method: str
     shops: int
@@ -52,15 +70,19 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
+    """The runs of one objective under one flow."""
+
     title: str
-    runs: list[Run]
-    shops: list[list[Run]]
+    runs: list[MeasuredRun]
+    shops: list[list[MeasuredRun]]  # the same runs, by shop
     methods: list[str]
 
     def rows(self) -> list[Row]:
+        """A row for each size and method, and for each method over all sizes."""
         sizes = grouped(self.runs, lambda run: run.shop.size)
         parts = {f"{jobs}×{stages}": runs for (jobs, stages), runs in sorted(sizes.items())}
-        parts |= {"all": self.runs} if len(parts) > 1 else {}
+        if len(parts) > 1:
+            parts["all"] = self.runs
         by_method = {size: grouped(runs, lambda run: run.method) for size, runs in parts.items()}
         return [
             _row(size, method, own[method])
@@ -79,7 +101,7 @@ class Study:
         ]
         return np.array(rows, float).reshape(-1, len(self.methods))
 
-    def records(self) -> list[Run]:
+    def beating_references(self) -> list[MeasuredRun]:
         """The runs that beat a published reference, the furthest first."""
         return sorted(
             (run for run in self.runs if run.shop.published and run.deviation < 0),
@@ -87,26 +109,28 @@ class Study:
         )
 
     def notes(self) -> list[str]:
+        """What a reader must know to trust the table."""
         shops = [runs[0].shop for runs in self.shops]
-        late = sum(run.record["seconds"] > run.record["time_limit"] * 1.05 + 0.5 for run in self.runs)
+        unpublished = sum(not shop.published for shop in shops)
+        zeros = sum(not shop.reference for shop in shops)
+        incomplete = len(shops) - len(self.means())
+        unreachable = sum(shop.reference < shop.bound for shop in shops)
+        overruns = sum(
+            run.record["seconds"] > OVERRUN_FACTOR * run.record["time_limit"] + OVERRUN_SECONDS
+            for run in self.runs
+        )
         counts = {
-            "Shops without a published reference, measured from the best value of any run": sum(
-                not shop.published for shop in shops
-            ),
-            "Shops with a reference of 0, where the worst value of any run counts as 100": sum(
-                not shop.reference for shop in shops
-            ),
-            "Shops that some method lacks, which skew its means and are left out of the tests": len(shops)
-            - len(self.means()),
-            "Shops whose reference is below a proven bound, so that no schedule can reach it": sum(
-                shop.reference < shop.bound for shop in shops
-            ),
-            "Runs that overran their time limit": late,
+            "Shops without a published reference, measured from the best value of any run": unpublished,
+            "Shops with a reference of 0, where the worst value of any run counts as 100": zeros,
+            "Shops that some method lacks, which skew its means and are left out of the tests": incomplete,
+            "Shops whose reference is below a proven bound, so that no schedule can reach it": unreachable,
+            "Runs that overran their time limit": overruns,
         }
         return [f"{text}: {count}." for text, count in counts.items() if count]
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items by their key, in the order in which they come."""
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
@@ -114,65 +138,88 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def studies_of(records: list[Record], references: References) -> list[Study]:
+    """A study for each objective and flow, since their values cannot be compared."""
     problems = grouped(records, lambda record: f"{record['objective']}, {record['flow']} flow")
     return [_study(title, own, references) for title, own in problems.items()]
 
 
 def _study(title: str, records: list[Record], references: References) -> Study:
-    labels, shops = _labels(records), []
-    for own in grouped(records, lambda record: (record["instance"], record["hash"])).values():
-        values, published = [record["value"] for record in own], reference_for(references, own[0])
-        reference = min(values) if published is None else published
-        size, bound = (own[0]["jobs"], own[0]["stages"]), max(record["bound"] for record in own)
-        shop = Shop(own[0]["instance"], size, reference, published is not None, max(values), bound)
-        shops.append(
-            [
-                Run(
-                    shop,
-                    labels[_variant(record)],
-                    record,
-                    shop.deviation(value),
-                    100 * (value - bound) / (value or 1),
-                )
-                for record, value in zip(own, values, strict=True)
-            ]
+    labels = _labels(records)
+    by_shop = grouped(records, lambda record: (record["instance"], record["hash"]))
+    shops = [_measured(shop_records, labels, references) for shop_records in by_shop.values()]
+    return Study(
+        title, runs=[run for runs in shops for run in runs], shops=shops, methods=list(labels.values())
+    )
+
+
+def _measured(
+    records: list[Record], labels: dict[_Variant, str], references: References
+) -> list[MeasuredRun]:
+    """The runs of one shop, set against its reference and against the best bound of any of them."""
+    first = records[0]
+    values = [record["value"] for record in records]
+    published = reference_for(references, first)
+    shop = ShopValues(
+        name=first["instance"],
+        size=(first["jobs"], first["stages"]),
+        reference=min(values) if published is None else published,
+        published=published is not None,
+        worst=max(values),
+        bound=max(record["bound"] for record in records),
+    )
+    return [
+        MeasuredRun(
+            shop,
+            method=labels[_variant(record)],
+            record=record,
+            deviation=shop.deviation(value),
+            gap=100 * (value - shop.bound) / (value or 1),
         )
-    return Study(title, [run for runs in shops for run in runs], shops, list(labels.values()))
+        for record, value in zip(records, values, strict=True)
+    ]
 
 
-def _variant(record: Record) -> tuple[str, str, str]:
-    factor, iterations = record.get("time_factor"), record.get("iteration_limit")
+def _variant(record: Record) -> _Variant:
+    factor = record.get("time_factor")
     budget = f"{record['time_limit']:g} s" if factor is None else f"factor {factor:g}"
-    code = json.dumps([record.get("code"), record.get("params")], sort_keys=True)
-    return record["method"], budget + f", {iterations} iterations" * bool(iterations), code
+    if iterations := record.get("iteration_limit"):
+        budget += f", {iterations} iterations"
+    version = json.dumps([record.get("code"), record.get("params")], sort_keys=True)
+    return _Variant(record["method"], budget, version)
 
 
-def _labels(records: list[Record]) -> dict[tuple[str, str, str], str]:
-    """Runs with other settings are never merged: they become methods of their own."""
+def _labels(records: list[Record]) -> dict[_Variant, str]:
+    """A name for each variant, with only what tells it from the others."""
     variants = list(dict.fromkeys(map(_variant, records)))
-    several_budgets, labels = len({budget for _, budget, _ in variants}) > 1, {}
-    for method, budget, code in variants:
-        versions = list(dict.fromkeys(other for name, _, other in variants if name == method))
-        version = f" (version {versions.index(code) + 1})" * (len(versions) > 1)
-        labels[method, budget, code] = method + version + f" @ {budget}" * several_budgets
+    several_budgets = len({variant.budget for variant in variants}) > 1
+    labels = {}
+    for variant in variants:
+        label = variant.method
+        versions = list(dict.fromkeys(other.version for other in variants if other.method == variant.method))
+        if len(versions) > 1:
+            label += f" (version {versions.index(variant.version) + 1})"
+        if several_budgets:
+            label += f" @ {variant.budget}"
+        labels[variant] = label
     return labels
 
 
-def _row(size: str, method: str, runs: list[Run]) -> Row:
+def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
     shops = list(grouped(runs, lambda run: (run.shop.name, run.record["hash"])).values())
 
-    def over_shops(measure: Callable[[Run], float], combine: Any = np.mean) -> float:
-        return float(np.mean([combine([measure(run) for run in own]) for own in shops]))
+    def over_shops(measure: Callable[[MeasuredRun], float], combine: Any = np.mean) -> float:
+        """Combine each shop's runs, and take the mean of that."""
+        return float(np.mean([combine([measure(run) for run in shop_runs]) for shop_runs in shops]))
 
     return Row(
-        size,
-        method,
-        len(shops),
-        len(runs),
-        over_shops(lambda run: run.deviation),
-        over_shops(lambda run: run.deviation, min),
-        float(np.std([run.deviation for run in runs], ddof=len(runs) > 1)),
-        over_shops(lambda run: run.gap),
-        sum(run.gap == 0 for run in runs),
-        over_shops(lambda run: run.record["seconds"]),
+        size=size,
+        method=method,
+        shops=len(shops),
+        runs=len(runs),
+        mean=over_shops(lambda run: run.deviation),
+        best=over_shops(lambda run: run.deviation, min),
+        spread=float(np.std([run.deviation for run in runs], ddof=1)) if len(runs) > 1 else 0.0,
+        gap=over_shops(lambda run: run.gap),
+        optimal=sum(run.gap == 0 for run in runs),
+        seconds=over_shops(lambda run: run.record["seconds"]),
     )

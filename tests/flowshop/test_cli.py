@@ -84,11 +84,11 @@ def test_ctrl_c_still_reports_and_writes(tmp_path):
         from flowshop import api
         from flowshop import cli
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        record = api.Run._record
+        record = api.ShopSolver._record
         def tell(run, *step):
             record(run, *step)
             print(step[-1], file=sys.stderr, flush=True)
-        api.Run._record = tell
+        api.ShopSolver._record = tell
         cli.run()
     """
     arguments = "solve", "ta051", "--time-limit", "600", "--json", "--out", tmp_path / "a.json"

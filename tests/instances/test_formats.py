@@ -149,6 +149,8 @@ def test_every_public_file_reads(benchmarks):
         if path.parent.name not in ("taillard", "orlib"):
             shop = read(path)
             assert (max(shop.machines) > 1) == (path.parent.name == "hybrid")
-            assert (shop.objective == "makespan") != path.parent.name.endswith("due")
+            assert (shop.objective == "makespan") != (
+                path.parent.name == "tardiness" or path.parent.name.endswith("due")
+            )
     assert len({read(f"{benchmarks}/orlib/flowshop1.txt:{number}").name for number in range(1, 32)}) == 31
     assert read(benchmarks / "matrix/SDST10_ta001.txt") == read(benchmarks / "sdst/SDST10_ta001.txt.gz")

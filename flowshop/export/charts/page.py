@@ -16,25 +16,26 @@ from flowshop.export.charts.bars import (
     Chart,
 )
 
-ROW_PIXELS, FRAME_PIXELS = 34, 150
-_CLASSES = {WORK: "w", SETUP: "s", BLOCKED: "b", PENALTY: "p", LATE: "l"}
+ROW_PIXELS = 34
+FRAME_PIXELS = 150  # what a notebook's frame needs beside the rows: the title, the legend and the axis
+TALLEST_FRAME_PIXELS = 700  # a taller chart scrolls
+_CLASSES = {WORK: "w", SETUP: "s", BLOCKED: "b", PENALTY: "p", LATE: "l"}  # short, as each bar has one
 
 
 def page(chart: Chart) -> str:
-    rows: list[list[str]] = [[] for _ in chart.rows]
+    """The text of the HTML file."""
     numbers = {job: number for number, job in enumerate(chart.colours)}
+    bars_by_row: list[list[str]] = [[] for _ in chart.rows]
     for bar in chart.bars:
-        left, width = 100 * bar.start / chart.horizon, 100 * (bar.end - bar.start) / chart.horizon
-        about = f' title="{escape(_describe(bar))}"' * (bar.kind not in (PENALTY, LATE))
-        label = f"<span>{escape(bar.detail.job)}</span>" * (bar.kind == WORK)
-        classes = f"{_CLASSES[bar.kind]} j{numbers[bar.detail.job]}"
-        rows[bar.row].append(
-            f'<div class="{classes}" style="left:{left:.4f}%;width:{width:.4f}%"{about}>{label}</div>'
-        )
-    kinds = ["row first" if row in chart.stage_starts else "row" for row in range(len(rows))]
-    return Template(
-        resources.files("flowshop.export.charts").joinpath("gantt.html").read_text("utf-8")
-    ).substitute(
+        bars_by_row[bar.row].append(_element(bar, numbers[bar.detail.job], chart.horizon))
+    names = []
+    rows = []
+    for row, (name, bars) in enumerate(zip(chart.rows, bars_by_row, strict=True)):
+        classes = "row first" if row in chart.stage_starts else "row"
+        names.append(f'<div class="{classes}">{escape(name)}</div>')
+        rows.append(f'<div class="{classes}">{"".join(bars)}</div>')
+    template = Template(resources.files("flowshop.export.charts").joinpath("gantt.html").read_text("utf-8"))
+    return template.substitute(
         title=escape(chart.title),
         horizon=chart.horizon,
         row_pixels=ROW_PIXELS,
@@ -44,32 +45,43 @@ def page(chart: Chart) -> str:
             f".w.j{numbers[job]}{{background:{colour}}}" for job, colour in chart.colours.items()
         ),
         legend="".join(f'<span><i class="{_CLASSES[kind]}"></i>{kind}</span>' for kind in chart.marks),
-        names="".join(
-            f'<div class="{kind}">{escape(name)}</div>' for kind, name in zip(kinds, chart.rows, strict=True)
-        ),
-        rows="\n".join(
-            f'<div class="{kind}">{"".join(bars)}</div>' for kind, bars in zip(kinds, rows, strict=True)
-        ),
+        names="".join(names),
+        rows="\n".join(rows),
     )
 
 
 def framed(chart: Chart) -> str:
-    """For a notebook, whose own styles and scripts must not meet the page's."""
-    height = min(700, FRAME_PIXELS + ROW_PIXELS * len(chart.rows))
+    """The page in a frame for a notebook, whose own styles and scripts must not meet the page's."""
+    height = min(TALLEST_FRAME_PIXELS, FRAME_PIXELS + ROW_PIXELS * len(chart.rows))
     style = f"width:100%;height:{height}px;border:0"
     return f'<iframe title="Gantt chart" srcdoc="{escape(page(chart))}" style="{style}"></iframe>'
 
 
+def _element(bar: Bar, job_number: int, horizon: float) -> str:
+    """One bar, placed in percent of the horizon so that it follows the zoom."""
+    left = 100 * bar.start / horizon
+    width = 100 * (bar.end - bar.start) / horizon
+    hover = "" if bar.kind in (PENALTY, LATE) else f' title="{escape(_describe(bar))}"'
+    label = f"<span>{escape(bar.detail.job)}</span>" if bar.kind == WORK else ""
+    classes = f"{_CLASSES[bar.kind]} j{job_number}"
+    return f'<div class="{classes}" style="left:{left:.4f}%;width:{width:.4f}%"{hover}>{label}</div>'
+
+
 def _describe(bar: Bar) -> str:
-    own = bar.detail
+    """The text that shows on hover."""
+    detail = bar.detail
     lines = [
-        f"job {own.job}",
-        f"stage {own.stage}, machine {own.machine}",
-        f"runs from {own.start} to {own.end}",
+        f"job {detail.job}",
+        f"stage {detail.stage}, machine {detail.machine}",
+        f"runs from {detail.start} to {detail.end}",
     ]
-    lines += [f"after a setup of {own.setup}"] * bool(own.setup)
-    lines += [f"{own.penalty} of that is deterioration"] * bool(own.penalty)
-    lines += [f"blocked until {own.leaves}"] * (own.leaves > own.end)
-    if own.lateness is not None:
-        lines.append(f"due at {own.due}: " + (f"{own.lateness} late" if own.lateness > 0 else "on time"))
+    if detail.setup:
+        lines.append(f"after a setup of {detail.setup}")
+    if detail.penalty:
+        lines.append(f"{detail.penalty} of that is deterioration")
+    if detail.departure > detail.end:
+        lines.append(f"blocked until {detail.departure}")
+    if detail.lateness is not None:
+        verdict = f"{detail.lateness} late" if detail.lateness > 0 else "on time"
+        lines.append(f"due at {detail.due}: {verdict}")
     return "\n".join(lines)

@@ -1,84 +1,137 @@
 """The Gantt chart as PNG, SVG or PDF."""
 
 import textwrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from flowshop.export.charts.bars import BLOCKED, LATE, LATE_COLOUR, PENALTY, SETUP, SETUP_COLOUR, WORK, Chart
 from flowshop.export.charts.figures import drawing, new_axes, save
+from flowshop.instances.errors import shortened
 from flowshop.instances.formats.files import PathLike
 
-LETTER, LINE = 0.06, 0.1  # inches, of a label
-_LOOKS: dict[str, tuple[float, float, dict[str, Any]]] = {  # the top and bottom in a row, and the style
-    SETUP: (-0.17, 0.17, {"facecolor": SETUP_COLOUR, "linewidth": 0}),
-    BLOCKED: (-0.34, 0.34, {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "....", "linewidth": 0.3}),
-    WORK: (-0.34, 0.34, {"edgecolor": "#39434e", "linewidth": 0.3}),
-    PENALTY: (-0.34, 0.34, {"facecolor": "none", "edgecolor": "#39434e", "hatch": "/////", "linewidth": 0}),
-    LATE: (0.34, 0.45, {"facecolor": LATE_COLOUR, "linewidth": 0}),
+# The labels on the bars. All lengths are in inches.
+LABEL_POINTS = 7
+LETTER_WIDTH = 0.06
+LINE_HEIGHT = 0.1
+LABEL_SHARE = 0.7  # of a row's height
+FEWEST_LETTERS = 4  # a label that is cut to fewer says nothing, and is left out
+
+# The width follows the mean bar, which should hold a name of the mean length.
+COUNTED_LETTERS = 20  # a longer name does not widen the picture further
+BAR_PER_LETTER = 0.12  # twice a letter, since many bars are shorter than the mean
+BAR_SAVING = 0.2  # a short name can stand on end
+NARROWEST_BAR = 0.17
+WIDTHS = 10.0, 40.0  # the least and the most
+
+# The rows share a height, within limits for each.
+ALL_ROWS_HEIGHT = 20
+ROW_HEIGHTS = 0.2, 0.5
+
+# What is not bars: the machines' names at the side, and the title, the axis and the legend.
+SIDE_MARGIN = 1
+LONG_NAMES_MARGIN = 0.6  # what longer names of machines may take from the bars
+TOP_AND_BOTTOM_MARGIN = 1.3
+TIME_MARGIN = 1.005  # times the horizon, so that the last bar's outline shows
+
+OUTLINE_POINTS = 0.3
+
+
+class _Look(NamedTuple):
+    """How a kind of bar is drawn. Its top and bottom count in rows, from the middle of its own."""
+
+    top: float
+    bottom: float
+    style: dict[str, Any]
+
+
+_LOOKS = {
+    SETUP: _Look(-0.17, 0.17, {"facecolor": SETUP_COLOUR, "linewidth": 0}),
+    BLOCKED: _Look(
+        -0.34,
+        0.34,
+        {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "....", "linewidth": OUTLINE_POINTS},
+    ),
+    WORK: _Look(-0.34, 0.34, {"edgecolor": "#39434e", "linewidth": OUTLINE_POINTS}),
+    PENALTY: _Look(
+        -0.34, 0.34, {"facecolor": "none", "edgecolor": "#39434e", "hatch": "/////", "linewidth": 0}
+    ),
+    LATE: _Look(0.34, 0.45, {"facecolor": LATE_COLOUR, "linewidth": 0}),
 }
 
 
 def draw(chart: Chart, path: PathLike) -> None:
-    """The picture widens with the jobs on a machine, so that their labels keep fitting."""
-    work = [bar for bar in chart.bars if bar.kind == WORK]
-    letters = sum(min(len(job), 20) for job in chart.colours) / len(chart.colours)
-    width = min(40.0, max(10.0, max(0.17, 0.12 * letters - 0.2) * len(work) / len(chart.rows)))
-    row_height = min(0.5, max(0.2, 20 / len(chart.rows)))
+    """Write the picture in the format that the suffix names."""
+    width = _width(chart)
+    row_height = _within(ROW_HEIGHTS, ALL_ROWS_HEIGHT / len(chart.rows))
     with drawing():
-        figure, axes = new_axes(width + 1, 1.3 + row_height * len(chart.rows))
-        for kind, (top, bottom, style) in _LOOKS.items():
-            bars = [bar for bar in chart.bars if bar.kind == kind]
-            corners = [
-                [
-                    (bar.start, bar.row + top),
-                    (bar.end, bar.row + top),
-                    (bar.end, bar.row + bottom),
-                    (bar.start, bar.row + bottom),
-                ]
-                for bar in bars
-            ]
-            shapes = PolyCollection(corners, **style)
-            if kind == WORK:
-                shapes.set_facecolor([chart.colours[bar.detail.job] for bar in bars])
-            axes.add_collection(shapes, autolim=False)
-        for bar in work:
-            room = (bar.end - bar.start) / chart.horizon * (width - 0.6)
-            label, turn = _label(bar.detail.job, room, 0.7 * row_height)
-            if label:
-                place = {
-                    "ha": "center",
-                    "va": "center",
-                    "rotation": turn,
-                    "linespacing": 1,
-                    "in_layout": False,
-                }
-                axes.text((bar.start + bar.end) / 2, bar.row, label, fontsize=7, **place)
-        for row in chart.stage_starts[1:] if len(chart.rows) > len(chart.stage_starts) else ():
-            axes.axhline(row - 0.5, color="#c9d1da", linewidth=0.6)
-        axes.set_yticks(
-            range(len(chart.rows)), [row if len(row) <= 40 else row[:37] + "..." for row in chart.rows]
-        )
-        axes.set(xlim=(0, chart.horizon * 1.005), ylim=(len(chart.rows) - 0.45, -0.55), xlabel="time")
+        figure, axes = new_axes(width + SIDE_MARGIN, TOP_AND_BOTTOM_MARGIN + row_height * len(chart.rows))
+        for kind in _LOOKS:
+            axes.add_collection(_shapes(chart, kind), autolim=False)
+        _label_bars(axes, chart, width - LONG_NAMES_MARGIN, LABEL_SHARE * row_height)
+        if len(chart.rows) > len(chart.stage_starts):  # some stage has several machines
+            for row in chart.stage_starts[1:]:
+                axes.axhline(row - 0.5, color="#c9d1da", linewidth=0.6)
+        axes.set_yticks(range(len(chart.rows)), [shortened(row) for row in chart.rows])
+        axes.set(xlim=(0, chart.horizon * TIME_MARGIN), ylim=(len(chart.rows) - 0.45, -0.55), xlabel="time")
         axes.set_title(chart.title, loc="left", fontsize=10)
         axes.grid(axis="y", visible=False)
         axes.locator_params(axis="x", nbins=round(width))
         if chart.marks:
-            outline: dict[str, Any] = {"linewidth": 0.3}
-            keys = [Patch(label=kind, **_LOOKS[kind][2] | outline) for kind in chart.marks]
+            outline: dict[str, Any] = {"linewidth": OUTLINE_POINTS}
+            keys = [Patch(label=kind, **_LOOKS[kind].style | outline) for kind in chart.marks]
             figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False)
         save(figure, path)
 
 
+def _width(chart: Chart) -> float:
+    """The picture widens with the jobs on a machine, so that their labels keep fitting."""
+    mean_letters = sum(min(len(job), COUNTED_LETTERS) for job in chart.colours) / len(chart.colours)
+    bar_width = max(NARROWEST_BAR, BAR_PER_LETTER * mean_letters - BAR_SAVING)
+    operations = sum(bar.kind == WORK for bar in chart.bars)
+    return _within(WIDTHS, bar_width * operations / len(chart.rows))
+
+
+def _within(limits: tuple[float, float], length: float) -> float:
+    least, most = limits
+    return min(most, max(least, length))
+
+
+def _shapes(chart: Chart, kind: str) -> PolyCollection:
+    """All the bars of one kind as one collection, which draws far faster than a patch for each."""
+    top, bottom, style = _LOOKS[kind]
+    bars = [bar for bar in chart.bars if bar.kind == kind]
+    corners = [
+        [(start, row + top), (end, row + top), (end, row + bottom), (start, row + bottom)]
+        for _, row, start, end, _ in bars
+    ]
+    shapes = PolyCollection(corners, **style)
+    if kind == WORK:
+        shapes.set_facecolor([chart.colours[bar.detail.job] for bar in bars])
+    return shapes
+
+
+def _label_bars(axes: Any, chart: Chart, width: float, height: float) -> None:
+    """Write each job's name on its operations. The horizon is `width` wide, and a label `height` high."""
+    style = {"fontsize": LABEL_POINTS, "ha": "center", "va": "center", "linespacing": 1, "in_layout": False}
+    for bar in chart.bars:
+        if bar.kind == WORK:
+            label, angle = _label(bar.detail.job, (bar.end - bar.start) / chart.horizon * width, height)
+            if label:
+                axes.text((bar.start + bar.end) / 2, bar.row, label, rotation=angle, **style)
+
+
 def _label(name: str, width: float, height: float) -> tuple[str, int]:
     """The name as it fits a bar: in a line, on end, in a few lines, or cut short. Also returns its angle."""
-    letters = int(width / LETTER)
+    letters = int(width / LETTER_WIDTH)
     if len(name) <= letters:
         return name, 0
-    if width > LINE and len(name) * LETTER < height:
+    if width > LINE_HEIGHT and len(name) * LETTER_WIDTH < height:
         return name, 90
     lines = textwrap.wrap(name, max(1, letters), break_long_words=False)
-    if max(map(len, lines)) <= letters and len(lines) * LINE < height:
+    if max(map(len, lines)) <= letters and len(lines) * LINE_HEIGHT < height:
         return "\n".join(lines), 0
-    return name[: letters - 1] + "…" if letters > 3 else "", 0
+    if letters >= FEWEST_LETTERS:
+        return name[: letters - 1] + "…", 0
+    return "", 0

@@ -1,0 +1,51 @@
+"""`Result`: the public class of an answer, which is its data and the ways to export them."""
+
+import html
+from dataclasses import dataclass
+
+from flowshop.instances.formats import files
+from flowshop.instances.formats.files import PathLike
+from flowshop.result_data import Operation, Progress, ResultData, SecondObjective
+
+__all__ = ["CHART_SUFFIXES", "SUFFIXES", "Operation", "Progress", "Result", "SecondObjective"]
+
+SUFFIXES = ".json", ".xlsx", ".csv"
+CHART_SUFFIXES = ".html", ".png", ".svg", ".pdf"
+NOTEBOOK_OPERATIONS = 20_000  # a larger chart would bloat the notebook
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(ResultData):
+    """A checked schedule, and a bound that no schedule of the shop can beat."""
+
+    # Each method imports its exporter when it is called, so that a run without exports starts sooner.
+
+    def write(self, path: PathLike) -> None:
+        """Save it as .json, or as a plan in .xlsx or .csv. `check` reads all three back."""
+        from flowshop.export import plans
+
+        suffix = files.require_suffix(path, SUFFIXES, "a result")
+        if suffix == ".json":
+            files.write_text(path, self.to_json())
+        elif suffix == ".csv":
+            plans.write_csv(self, path)
+        else:
+            plans.write_workbook(self, path)
+
+    def gantt(self, path: PathLike) -> None:
+        """Draw its Gantt chart as .html, .png, .svg or .pdf."""
+        from flowshop.export.charts import bars, page
+
+        if files.require_suffix(path, CHART_SUFFIXES, "a chart") == ".html":
+            files.write_text(path, page.page(bars.chart_of(self)))
+        else:
+            from flowshop.export.charts.picture import draw
+
+            draw(bars.chart_of(self), path)
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it: the headline and the chart."""
+        from flowshop.export.charts import bars, page
+
+        chart = page.framed(bars.chart_of(self)) if len(self.operations) <= NOTEBOOK_OPERATIONS else ""
+        return f"<p>{html.escape(self.headline())}, by {self.method} in {self.seconds:.2f} s</p>{chart}"
