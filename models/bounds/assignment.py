@@ -7,6 +7,8 @@ from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 
 EXACT = 2**50  # floats add integers without error while the sums stay below this
+SECONDS_FOR_A_THOUSAND = 0.3  # to assign 1,000 rows
+TIME_EXPONENT = 2.5  # the solver is cubic at worst, and usually faster
 
 
 def assign(cost: Floats) -> tuple[int, Ints]:
@@ -21,11 +23,13 @@ def duals_of(cost: Floats, columns: Ints, context: EngineContext) -> tuple[Float
     For the best assignment, and with time enough, their total is its cost.
     """
     rows = changed = np.arange(len(cost))
-    exchange, leave = cost[:, columns] - cost[rows, columns], np.zeros(len(cost))
+    exchange = cost[:, columns] - cost[rows, columns]  # [a, b]: what it adds if a takes b's column
+    row_prices = np.zeros(len(cost))
     while len(changed) and not context.over():
-        lower = (exchange[:, changed] + leave[changed]).min(axis=1)
-        changed, leave = np.flatnonzero(lower < leave), np.minimum(leave, lower)
-    return leave, (cost - leave[:, None]).min(axis=0)
+        lower = (exchange[:, changed] + row_prices[changed]).min(axis=1)
+        changed = np.flatnonzero(lower < row_prices)
+        row_prices = np.minimum(row_prices, lower)
+    return row_prices, (cost - row_prices[:, None]).min(axis=0)
 
 
 def coarsening(largest: int, count: int) -> int:
@@ -34,5 +38,5 @@ def coarsening(largest: int, count: int) -> int:
 
 
 def seconds_to_assign(size: int) -> float:
-    """A cautious guess, for callers that cannot interrupt the solver."""
-    return float(np.power(size / 1000, 2.5)) * 0.3
+    """A cautious guess, since the solver cannot be interrupted."""
+    return float(np.power(size / 1000, TIME_EXPONENT)) * SECONDS_FOR_A_THOUSAND

@@ -1,113 +1,159 @@
-"""Simpler shops whose optimum bounds a sum: one stage alone, the mean of all machines, or the shop
-without the order of its setups."""
+"""Simpler shops whose optimum is a bound: the shop without the order of its setups, one stage of that
+alone, or the mean of all machines."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
-from flowshop.instances.flows import NO_WAIT
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import EXACT, assign, duals_of, seconds_to_assign
 from flowshop.models.bounds.earliest import Earliest
 from flowshop.models.bounds.setups import effective_setups, least_setups
-from flowshop.models.no_wait.tours import salesman_of
+from flowshop.models.no_wait.tours import tour_problem
+
+HORIZONS = 4  # room in floats for the mean machine's sums, which hold heads, work, setups and tails
+SPLITTING_TIME = 0.5  # the share of the time left that splitting the setups may take
+SPLITTING_TRIES = 3  # to repair the assignment's duals, before the weaker least setups take their place
 
 
 class Relaxed(NamedTuple):
     """A job holds its machine from `before` ticks ahead of its start until `after` ticks past its end.
 
-    It costs weight × max(0, its last end + tail − due). Times and costs are `scale` times the shop's.
+    If its last end + tail is after `due`, it costs lump × scale + rate × the difference. So times and costs
+    are `scale` times the shop's.
     """
 
     first_machine: Ints  # [stage + 1]
     processing: Ints  # [job, machine]
     before: Ints  # [job, machine]
     after: Ints  # [job, machine]
-    date: Ints  # [job, machine]
+    date: Ints  # [job, machine]: of deterioration
     penalty: Ints  # [job, machine]
     first_start: Ints  # [job, stage]
     transfer: Ints  # [stage]
     tail: Ints  # [job]
     due: Ints  # [job]
-    weight: Ints  # [job]
+    rate: Ints  # [job]
+    lump: Ints  # [job]
     ends: Ints  # [job, stage]: in the best known schedule, for a first guess at prices
     scale: int
 
+    def heads(self) -> Ints:
+        """[job]: it takes a machine no sooner, in a relaxation of one stage."""
+        return np.asarray(self.first_start[:, 0] - self.before.max(axis=1))
+
+    def lengths(self) -> Ints:
+        """[job]: the least time that it holds a machine, in a relaxation of one stage."""
+        held = self.before + self.processing + self.after
+        return np.asarray(held.min(axis=1, where=self.processing != INELIGIBLE, initial=NEVER))
+
+    def deadlines(self) -> Ints:
+        """[job]: it is late if it holds a machine beyond this, in a relaxation of one stage."""
+        return np.asarray(self.due - self.tail + self.after.max(axis=1))
+
 
 def whole_shop(shop: Shop, earliest: Earliest, ends: Ints) -> Relaxed:
-    before, tail = least_setups(shop), np.zeros(shop.jobs, np.int64)
-    times = (
-        shop.processing,
-        before,
-        np.zeros_like(before),
-        shop.deterioration_date,
-        shop.deterioration_penalty,
+    """Every job has its least setup before it, and the flow is free."""
+    before = least_setups(shop)
+    return _relaxed(
+        first_machine=shop.first_machine,
+        processing=shop.processing,
+        before=before,
+        after=np.zeros_like(before),
+        date=shop.deterioration_date,
+        penalty=shop.deterioration_penalty,
+        first_start=earliest.start,
+        transfer=shop.transfer,
+        tail=np.zeros(shop.jobs, np.int64),
+        due=shop.costs.date,
+        rate=shop.costs.rate,
+        lump=shop.costs.lump,
+        ends=ends,
+        scale=1,
     )
-    rest = earliest.start, shop.transfer, tail, shop.costs.date, shop.weight, ends
-    return Relaxed._make([*(np.array(array, order="C") for array in (shop.first_machine, *times, *rest)), 1])
 
 
 def one_stage(whole: Relaxed, earliest: Earliest, stage: int) -> Relaxed:
+    """The other stages have machines enough, and so become heads and tails."""
     first, stop = whole.first_machine[stage : stage + 2]
-    by_machine = {
-        key: getattr(whole, key)[:, first:stop].copy()
-        for key in ("processing", "before", "after", "date", "penalty")
-    }
-    return whole._replace(
+    return _relaxed(
         first_machine=np.array([0, stop - first]),
-        first_start=whole.first_start[:, [stage]].copy(),
+        processing=whole.processing[:, first:stop],
+        before=whole.before[:, first:stop],
+        after=whole.after[:, first:stop],
+        date=whole.date[:, first:stop],
+        penalty=whole.penalty[:, first:stop],
+        first_start=whole.first_start[:, [stage]],
         transfer=np.zeros(1, np.int64),
-        tail=earliest.tail[:, stage].copy(),
-        ends=whole.ends[:, [stage]].copy(),
-        **by_machine,
+        tail=earliest.tail[:, stage],
+        due=whole.due,
+        rate=whole.rate,
+        lump=whole.lump,
+        ends=whole.ends[:, [stage]],
+        scale=1,
     )
 
 
-def one_order(shop: Shop, earliest: Earliest, ends: Ints, context: EngineContext) -> Relaxed | None:
+def mean_machine(shop: Shop, earliest: Earliest, ends: Ints, context: EngineContext) -> Relaxed | None:
     """A permutation shop as one machine, which pays for all the stages' setups at once.
 
     Its clock is the sum of the stages' clocks. Without waiting, it is the clock of the jobs' ends.
+    Returns None if the times are too large for that.
     """
-    if shop.horizon * shop.stages * 4 > EXACT:
+    if shop.horizon * shop.stages * HORIZONS > EXACT:
         return None
     zeros = np.zeros(shop.jobs, np.int64)
-    if shop.flow == NO_WAIT:
-        setups, scale = salesman_of(shop, context).cost[:-1, :-1], 1
-        processing, head, tail, end = zeros, earliest.end[:, -1], zeros, ends[:, -1]
+    if traits.fixed_gaps(shop):
+        scale = 1
+        setups = tour_problem(shop, context).cost[:-1, :-1]
+        processing = tail = zeros
+        head = earliest.end[:, -1]
+        end = ends[:, -1]
     else:
-        setups, scale = effective_setups(shop)[1], shop.stages
-        setups = setups.sum(axis=0) if len(setups) else zeros[:0]
-        processing, head, tail, end = (
-            times.sum(axis=1) for times in (earliest.duration, earliest.start, earliest.tail, ends)
-        )
-    after, before = _shares(setups, processing, context) if len(setups) > 1 else (zeros, zeros)
-    columns = (
-        array.reshape(-1, 1).copy() for array in (processing, before, after, zeros + NEVER, zeros, head)
+        scale = shop.stages
+        by_stage = effective_setups(shop)[1]
+        setups = by_stage.sum(axis=0) if len(by_stage) else zeros[:0]
+        processing = earliest.duration.sum(axis=1)
+        tail = earliest.tail.sum(axis=1)
+        head = earliest.start.sum(axis=1)
+        end = ends.sum(axis=1)
+    after, before = _split_setups(setups, processing, context) if len(setups) > 1 else (zeros, zeros)
+    return _relaxed(
+        first_machine=np.arange(2),
+        processing=processing[:, None],
+        before=before[:, None],
+        after=after[:, None],
+        date=np.full((shop.jobs, 1), NEVER),
+        penalty=zeros[:, None],
+        first_start=head[:, None],
+        transfer=np.zeros(1, np.int64),
+        tail=tail,
+        due=shop.costs.date.clip(max=shop.horizon) * scale,
+        rate=shop.costs.rate,
+        lump=shop.costs.lump,
+        ends=end[:, None],
+        scale=scale,
     )
-    due, weight = shop.costs.date.clip(max=shop.horizon) * scale, shop.weight.copy()
-    return Relaxed._make(
-        [np.arange(2), *columns, zeros[:1].copy(), tail, due, weight, end[:, None].copy(), scale]
-    )
 
 
-def lengths(relaxed: Relaxed) -> Ints:
-    """[job]: the least time that it holds a machine, in a relaxation of one stage."""
-    held = relaxed.before + relaxed.processing + relaxed.after
-    return np.asarray(held.min(axis=1, where=relaxed.processing != INELIGIBLE, initial=NEVER))
+def _relaxed(scale: int, **arrays: Array) -> Relaxed:
+    """Copy the arrays, so that all are writable and contiguous, and one compiled kernel takes them."""
+    return Relaxed(**{name: np.array(array, order="C") for name, array in arrays.items()}, scale=scale)
 
 
-def _shares(setups: Array, processing: Ints, context: EngineContext) -> tuple[Ints, Ints]:
+def _split_setups(setups: Array, processing: Ints, context: EngineContext) -> tuple[Ints, Ints]:
     """Split setups so that after[a] + before[b] <= setups[a, b], and no job holds a machine for less than 0.
 
     The assignment's duals take the most. Where they break the second rule, least setups do.
     """
     cost = setups.astype(float)
     np.fill_diagonal(cost, np.inf)
-    if seconds_to_assign(len(cost)) < context.seconds_left / 2:
+    if seconds_to_assign(len(cost)) < SPLITTING_TIME * context.seconds_left:
         before = duals_of(cost, assign(cost)[1], context)[1]
-        for _ in range(3):
+        for _ in range(SPLITTING_TRIES):
             after = (cost - before).min(axis=1)
             if (after + before + processing).min() >= 0:
                 shift = np.floor(after.mean())

@@ -3,19 +3,21 @@
 import numpy as np
 
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
-from flowshop.instances.flows import BLOCKING
 from flowshop.instances.shop import Shop
 
-BLOCKING_ENTRIES = 10_000_000
+BLOCKING_ENTRIES = 10_000_000  # stages × jobs², or 80 MB. Beyond it, the bounds ignore blocking
 
 
 def least_setups(shop: Shop) -> Ints:
-    """[job, machine]: the cheapest setup into the job from another that the machine can run."""
+    """[job, machine]: the cheapest setup into the job from another that the machine can run, or 0."""
     least = np.zeros((shop.jobs, shop.machines), np.int64)
-    others = ~np.eye(shop.jobs * shop.has_setups, dtype=bool)
+    if not shop.has_setups:
+        return least
+    others = ~np.eye(shop.jobs, dtype=bool)
     for machine in np.flatnonzero(shop.setup_matrix >= 0).tolist():
         able = others & (shop.processing[:, machine, None] != INELIGIBLE)
-        least[:, machine] = shop.setups_of(machine).min(axis=0, where=able, initial=NEVER) % NEVER
+        cheapest = shop.setups_of(machine).min(axis=0, where=able, initial=NEVER)
+        least[:, machine] = np.where(cheapest < NEVER, cheapest, 0)
     return least
 
 
@@ -25,8 +27,11 @@ def effective_setups(shop: Shop) -> tuple[Ints, Ints]:
     With blocking, count a job as processed just before it leaves its machine. It cannot leave until the
     job before it has been through the next machine, and that wait acts as a setup.
     """
-    if shop.flow != BLOCKING or shop.stages * shop.jobs**2 > BLOCKING_ENTRIES:
+    blocking = [stage for stage in range(shop.stages) if shop.blocks(stage)]
+    if not blocking or shop.stages * shop.jobs**2 > BLOCKING_ENTRIES:
         return np.flatnonzero(shop.setup_matrix >= 0), shop.setups
-    setups, processing = np.array([shop.setups_of(k) for k in range(shop.stages)]), shop.processing.T
-    setups[:-1] = np.maximum(setups[:-1], setups[1:] + processing[1:, :, None] - processing[:-1, None, :])
+    setups = np.array([shop.setups_of(stage) for stage in range(shop.stages)])
+    for k in blocking:
+        wait = shop.setups_of(k + 1) + shop.processing[:, k + 1, None] - shop.processing[:, k]
+        setups[k] = np.maximum(setups[k], wait)
     return np.arange(shop.stages), setups

@@ -15,7 +15,7 @@ from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import duals_of, seconds_to_assign
-from flowshop.models.no_wait.tours import Salesman, cheapest_cycles, components, salesman_of
+from flowshop.models.no_wait.tours import TourProblem, cheapest_cycles, components, tour_problem
 from flowshop.models.solvers import exact
 from flowshop.models.solvers.highs import Highs, safe_bound, shrink
 
@@ -26,7 +26,7 @@ FIRST_ARCS, PRICED_ARCS = 8, 3  # out of and into each node
 def prove_tour(shop: Shop, context: EngineContext) -> None:
     if 2 * seconds_to_assign(shop.jobs) > context.seconds_left:
         return
-    prover = _Prover(salesman_of(shop, context), context)
+    prover = _Prover(tour_problem(shop, context), context)
     if relaxed := prover.relax():
         prover.close_gap(*relaxed)
 
@@ -92,14 +92,14 @@ class _Model:
 class _Prover:
     """Costs here are the true ones less the assignment's duals, which takes `base` off every tour."""
 
-    def __init__(self, salesman: Salesman, context: EngineContext) -> None:
-        self.salesman, self.context = salesman, context
-        successor = cheapest_cycles(salesman, context)
-        cost = salesman.float_costs()
+    def __init__(self, problem: TourProblem, context: EngineContext) -> None:
+        self.problem, self.context = problem, context
+        successor = cheapest_cycles(problem, context)
+        cost = problem.float_costs()
         leave, enter = duals_of(cost, successor, context)
         self.cost, self.base = cost - leave[:, None] - enter, sum(map(int, [*leave, *enter]))
         self.tour, self.shortest = successor, math.inf
-        self._consider(salesman.patch(successor))
+        self._consider(problem.patch(successor))
 
     def relax(self) -> tuple[float, Floats, Array] | None:
         arcs = _cheapest(self.cost, FIRST_ARCS)
@@ -145,7 +145,7 @@ class _Prover:
 
         def take(flow: Floats) -> None:
             broken.append(model.broken_cuts(flow.round()))
-            self._consider(self.salesman.patch(model.heads[flow > 0.5]))
+            self._consider(self.problem.patch(model.heads[flow > 0.5]))
 
         model.highs.require_whole(np.arange(len(model.tails)))
         model.highs.set(mip_abs_gap=0.4 * model.scale)
@@ -157,9 +157,9 @@ class _Prover:
         return reach + 1 if status == "infeasible" else None, np.vstack(broken)
 
     def _consider(self, tour: Ints) -> None:
-        if (length := self.salesman.length(tour) - self.base) < self.shortest:
+        if (length := self.problem.length(tour) - self.base) < self.shortest:
             self.tour, self.shortest = tour, length
-            self.salesman.offer(tour, self.context, SOURCE)
+            self.problem.offer(tour, self.context, SOURCE)
 
     def _update_shortest(self) -> float:
         """The search may have found a shorter tour."""
@@ -168,7 +168,7 @@ class _Prover:
         return self.shortest
 
     def _prove(self, length: int) -> None:
-        exact.prove(self.context, length + self.base + self.salesman.data.offset, SOURCE)
+        exact.prove(self.context, length + self.base + self.problem.data.offset, SOURCE)
 
 
 def _cheapest(cost: Floats, count: int) -> Array:

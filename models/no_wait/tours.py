@@ -2,6 +2,7 @@
 
 The cost of an arc is the least time between the ends of two jobs. The last node opens and closes the
 tour. Releases only count for the first job, so with them a tour's cost is a bound and not a value.
+A tour, or any set of cycles, is given as each node's successor.
 """
 
 from typing import NamedTuple
@@ -12,69 +13,75 @@ from scipy.sparse.csgraph import connected_components
 
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.layout import permutation_data
-from flowshop.instances.kernels.permutation import PermutationData, value_of
+from flowshop.instances.kernels.permutation import FRONT, PermutationData, value_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import assign, seconds_to_assign
 
 
-class Salesman(NamedTuple):
+class TourProblem(NamedTuple):
     shop: Shop
     data: PermutationData
-    cost: Array  # [from, to]
+
+    @property
+    def cost(self) -> Array:
+        """[from, to]: the gaps, which are the setups of the one stage that kernels see."""
+        return np.asarray(self.data.setups.reshape(self.shop.jobs + 1, -1))
 
     def length(self, successor: Ints) -> int:
         return int(self.cost[np.arange(len(successor)), successor].sum(dtype=np.int64))
 
     def float_costs(self) -> Floats:
-        """Exact, since no tour is longer than the horizon."""
+        """The costs without loops. They are exact, since no tour is longer than the horizon."""
         cost = self.cost.astype(float)
         np.fill_diagonal(cost, np.inf)
         return cost
 
     def offer(self, successor: Ints, context: EngineContext, source: str) -> None:
-        following, sequence = successor.tolist(), [int(successor[-1])]
+        """Report a tour as a schedule, at its true value."""
+        following = successor.tolist()
+        sequence = [following[-1]]
         while len(sequence) < self.shop.jobs:
             sequence.append(following[sequence[-1]])
-        value = value_of(self.data, np.array(sequence), self.data.edges[0].copy()) + self.data.offset
+        value = value_of(self.data, np.array(sequence), self.data.edges[FRONT].copy()) + self.data.offset
         context.shared.offer(Solution(value, Plan.of_sequence(self.shop, sequence)), source)
 
     def patch(self, successor: Ints) -> Ints:
         """Merge the smallest cycle into another by the cheapest swap of successors, until one is left."""
-        nodes, successor = np.arange(len(successor)), successor.copy()
+        cost = self.cost
+        successor = successor.copy()
+        nodes = np.arange(len(successor))
         cycle = components(len(nodes), nodes, successor)
         while np.count_nonzero(sizes := np.bincount(cycle)) > 1:
-            inside = cycle == np.where(sizes > 0, sizes, len(nodes)).argmin()
-            a, b, own = (
-                nodes[inside][:, None],
-                nodes[~inside][None, :],
-                self.cost[nodes, successor].astype(np.int64),
-            )
-            change = -own[a] - own[b] + self.cost[a, successor[b]] + self.cost[b, successor[a]]
-            i, j = np.unravel_index(change.argmin(), change.shape)
-            successor[[a[i, 0], b[0, j]]] = successor[[b[0, j], a[i, 0]]]
-            cycle[inside] = cycle[b[0, j]]
+            smallest = cycle == np.where(sizes > 0, sizes, len(nodes)).argmin()
+            inside, outside = nodes[smallest][:, None], nodes[~smallest][None, :]
+            present = cost[nodes, successor].astype(np.int64)
+            removed = present[inside] + present[outside]
+            change = -removed + cost[inside, successor[outside]] + cost[outside, successor[inside]]
+            row, column = np.unravel_index(change.argmin(), change.shape)
+            a, b = inside[row, 0], outside[0, column]
+            successor[[a, b]] = successor[[b, a]]
+            cycle[smallest] = cycle[b]
         return successor
 
 
-def salesman_of(shop: Shop, context: EngineContext) -> Salesman:
-    data = context.shared.cached("line", lambda: permutation_data(shop))
-    return Salesman(shop, data, data.setups.reshape(shop.jobs + 1, -1))
+def tour_problem(shop: Shop, context: EngineContext) -> TourProblem:
+    """Its table of gaps is built once for all the engines of a run."""
+    return TourProblem(shop, context.shared.cached("line", lambda: permutation_data(shop)))
 
 
 def components(size: int, tails: Ints, heads: Ints) -> Ints:
     """Each node's component under these arcs."""
-    return np.asarray(
-        connected_components(coo_array((np.ones(len(tails)), (tails, heads)), (size, size)), False)[1]
-    )
+    graph = coo_array((np.ones(len(tails)), (tails, heads)), (size, size))
+    return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def cheapest_cycles(salesman: Salesman, context: EngineContext) -> Ints:
+def cheapest_cycles(problem: TourProblem, context: EngineContext) -> Ints:
     """Each node's successor in the best assignment."""
 
     def solve() -> Ints:
-        cost = salesman.float_costs()
+        cost = problem.float_costs()
         cost -= cost.min(axis=1)[:, None]  # the same assignment, found much sooner
         return assign(cost - cost.min(axis=0))[1]
 
@@ -82,12 +89,12 @@ def cheapest_cycles(salesman: Salesman, context: EngineContext) -> Ints:
 
 
 def assignment_bound(shop: Shop, context: EngineContext) -> None:
-    """Also offers the assignment's cycles, patched into a tour."""
-    salesman = salesman_of(shop, context)
+    """Prove the assignment bound, and offer the assignment's cycles, patched into a tour."""
+    problem = tour_problem(shop, context)
     others = ~np.eye(shop.jobs + 1, dtype=bool)
-    entering = salesman.cost.min(axis=0, where=others, initial=salesman.data.longest)
-    context.shared.prove(int(entering.sum(dtype=np.int64)) + salesman.data.offset, "least gaps")
+    entering = problem.cost.min(axis=0, where=others, initial=problem.data.longest)
+    context.shared.prove(int(entering.sum(dtype=np.int64)) + problem.data.offset, "least gaps")
     if seconds_to_assign(shop.jobs) < context.seconds_left:
-        successor = cheapest_cycles(salesman, context)
-        context.shared.prove(salesman.length(successor) + salesman.data.offset, "assignment")
-        salesman.offer(salesman.patch(successor), context, "assignment")
+        successor = cheapest_cycles(problem, context)
+        context.shared.prove(problem.length(successor) + problem.data.offset, "assignment")
+        problem.offer(problem.patch(successor), context, "assignment")
