@@ -102,7 +102,7 @@ def pyomo_model(
     from flowshop.models.milp import solver as milp
 
     instance, shop, windows, hint = _prepare(instance, objective, flow, horizon, effort.of_milp)
-    formulation = milp.build(shop, windows, hint, shop.tick, shop.weight_unit, lambda: None)
+    formulation = milp.build(shop, windows, hint, shop.tick, shop.value_unit, lambda: None)
 
     def time_of(variable: Any) -> float:
         ticks = variable.value / shop.tick
@@ -128,7 +128,7 @@ def write_milp(instance: Instance, path: PathLike) -> None:
     from flowshop.models.milp import solver as milp
 
     _, shop, windows, hint = _prepare(instance, None, None, None, effort.of_milp)
-    model = milp.build(shop, windows, hint, shop.tick, shop.weight_unit, lambda: None).model
+    model = milp.build(shop, windows, hint, shop.tick, shop.value_unit, lambda: None).model
     suffix = Path(path).suffix.lower()
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":

@@ -4,87 +4,92 @@ from collections.abc import Sequence
 from itertools import combinations, permutations
 
 import numpy as np
-from ortools.sat.python.cp_model import IntervalVar
+from ortools.sat.python.cp_model import IntervalVar, LiteralT
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import NEVER, Ints
-from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
-from flowshop.models.cpsat.variables import Variables
+from flowshop.models.cpsat.variables import Mode, Variables
 from flowshop.models.solvers.exact import DEPOT, eligible, needs_neighbours
 
 
 def add_constraints(variables: Variables) -> None:
+    """Add all the rules of the shop but its cap, which is a matter of costs."""
     shop = variables.shop
     _add_routes(variables)
     for stage in range(shop.stages):
         _add_capacity(variables, stage)
     machines = [(stage, machine) for stage in range(shop.stages) for machine in shop.machines_of(stage)]
     with_setups = [(stage, machine) for stage, machine in machines if needs_neighbours(shop, machine)]
-    if not shop.permutation:
-        for own in with_setups:
-            _add_circuit(variables, [own])
-        return
-    if with_setups or shop.flow == NO_WAIT:
+    if not traits.one_order(shop):
+        for stage, machine in with_setups:
+            _add_circuit(variables, [(stage, machine)])
+            _add_setups(variables, stage, machine)
+    elif traits.fixed_gaps(shop):
         _add_circuit(variables, machines)
-    if shop.flow != NO_WAIT:
+        _add_gaps(variables)
+    elif with_setups:
+        _add_circuit(variables, machines)
+        for stage, machine in machines:
+            _add_setups(variables, stage, machine)
         _add_pairs(variables)
+    else:
+        _add_pairs(variables)
+        if not shop.flow.machines_may_idle:
+            _add_unbroken_spans(variables)
 
 
 def _add_routes(variables: Variables) -> None:
-    shop, model = variables.shop, variables.model
+    """An operation starts once its job has arrived."""
+    shop = variables.shop
     for (job, stage), start in variables.start.items():
         if stage:
             arrival = variables.end[job, stage - 1] + shop.transfer.item(stage)
-            model.add(start == arrival if shop.flow == NO_WAIT else start >= arrival)
+            variables.model.add(start >= arrival if shop.flow.jobs_may_wait else start == arrival)
 
 
 def _add_capacity(variables: Variables, stage: int) -> None:
-    """An operation also covers the least setup that can follow it."""
+    """A machine runs one job at a time. An operation also covers the least setup that can follow it."""
     shop, model = variables.shop, variables.model
-    variables.pulse()
+    variables.check_time()
     intervals: dict[int, list[IntervalVar]] = {machine: [] for machine in shop.machines_of(stage)}
     others = ~np.eye(shop.jobs, dtype=bool) if shop.has_setups and shop.jobs > 1 else True
-    least = {
+    least_setups = {
         machine: shop.setups_of(machine).min(axis=1, where=others, initial=shop.horizon)
         for machine in intervals
     }
     for job in range(shop.jobs):
-        start = variables.start[job, stage]
-        for machine, duration, chosen in variables.modes[job, stage]:
-            setup = int(least[machine][job])
-            if shop.flow == BLOCKING and stage + 1 < shop.stages:
-                held = (
-                    variables.hint.start[job, stage + 1]
-                    - shop.transfer[stage + 1]
-                    - variables.hint.start[job, stage]
-                )
-                size = variables.integer(
-                    duration + setup, variables.windows.last_end[job, stage] + setup, held + setup
-                )
-                intervals[machine].append(
-                    model.new_interval_var(start, size, variables.leaves(job, stage) + setup, "")
-                )
-            else:
-                intervals[machine].append(
-                    model.new_optional_fixed_size_interval_var(start, duration + setup, chosen, "")
-                )
+        for mode in variables.modes[job, stage]:
+            setup = least_setups[mode.machine].item(job)
+            intervals[mode.machine].append(_interval(variables, job, stage, mode, setup))
     for own in intervals.values():
         model.add_no_overlap(own)
     if len(intervals) > 1:  # redundant: it reasons about the stage before the machines are chosen
-        starts, least_times = (
-            [variables.start[job, stage] for job in range(shop.jobs)],
-            variables.windows.duration[:, stage],
-        )
         spans = [
-            model.new_fixed_size_interval_var(*span, "")
-            for span in zip(starts, least_times.tolist(), strict=True)
+            model.new_fixed_size_interval_var(variables.start[job, stage], duration, "")
+            for job, duration in enumerate(variables.windows.duration[:, stage].tolist())
         ]
         model.add_cumulative(spans, [1] * shop.jobs, len(intervals))
 
 
+def _interval(variables: Variables, job: int, stage: int, mode: Mode, setup: int) -> IntervalVar:
+    """From the job's start until it frees the machine, and then the setup."""
+    shop, model, hint = variables.shop, variables.model, variables.hint
+    start = variables.start[job, stage]
+    least = mode.duration + setup
+    if not shop.blocks(stage):
+        return model.new_optional_fixed_size_interval_var(start, least, mode.chosen, "")
+    hinted_departure = shop.departure(stage, hint.end[job, stage], hint.start[job].item)
+    hinted = hinted_departure - hint.start[job, stage] + setup
+    size = variables.integer(least, variables.windows.last_end[job, stage] + setup, hinted)
+    return model.new_interval_var(start, size, variables.departure(job, stage) + setup, "")
+
+
 def _add_circuit(variables: Variables, machines: Sequence[tuple[int, int]]) -> None:
     """One order for these (stage, machine), as a circuit through their jobs and a depot."""
-    shop, model, lead = variables.shop, variables.model, machines[0][1]
-    jobs, hinted = eligible(shop, lead), variables.hint.arcs(lead)
+    shop, model = variables.shop, variables.model
+    lead = machines[0][1]
+    jobs = eligible(shop, lead)
+    hinted = variables.hint.arcs(lead)
     pairs = [*permutations([DEPOT, *jobs], 2), (DEPOT, DEPOT)]
     arcs = {pair: variables.boolean(pair in hinted) for pair in pairs}
     skips = [(job + 1, job + 1, ~variables.runs_on[job, lead]) for job in jobs]
@@ -94,65 +99,74 @@ def _add_circuit(variables: Variables, machines: Sequence[tuple[int, int]]) -> N
     for stage, machine in machines:
         variables.arcs[machine] = arcs
         for job in jobs:
-            model.add(variables.start[job, stage] >= shop.setup(machine, None, job)).only_enforce_if(
-                arcs[DEPOT, job]
-            )
-    if shop.flow == NO_WAIT:
-        for a, b in permutations(jobs, 2):
-            gap = no_wait_gap(variables, a, b)
-            model.add(
-                variables.end[b, shop.stages - 1] >= variables.end[a, shop.stages - 1] + gap
-            ).only_enforce_if(arcs[a, b])
-        return
-    for stage, machine in machines:
-        for a in jobs:
-            variables.pulse()
-            leaves, setups = variables.leaves(a, stage), shop.setups_of(machine)[a].tolist()
-            for b in jobs:
-                if a != b:
-                    pause = variables.start[b, stage] - leaves
-                    model.add(
-                        pause == setups[b] if shop.flow == NO_IDLE else pause >= setups[b]
-                    ).only_enforce_if(arcs[a, b])
+            initial_setup = shop.setup(machine, None, job)
+            model.add(variables.start[job, stage] >= initial_setup).only_enforce_if(arcs[DEPOT, job])
 
 
-def no_wait_gap(variables: Variables, previous: int, job: int) -> int:
-    """Without waiting, all the machines come down to one least time between two jobs' ends."""
-    shop, windows = variables.shop, variables.windows
-    variables.pulse()
-    setups = (
-        shop.setups[shop.setup_matrix, previous, job] * (shop.setup_matrix >= 0) if shop.has_setups else 0
-    )
-    return int((setups + windows.duration[job] + windows.tail[job] - windows.tail[previous]).max())
+def _add_setups(variables: Variables, stage: int, machine: int) -> None:
+    """Neighbours on the machine's circuit have their setup between them."""
+    shop = variables.shop
+    jobs = eligible(shop, machine)
+    arcs = variables.arcs[machine]
+    for a in jobs:
+        variables.check_time()
+        departure = variables.departure(a, stage)
+        setups = shop.setups_of(machine)[a].tolist()
+        for b in jobs:
+            if a != b:
+                pause = variables.start[b, stage] - departure
+                rule = pause >= setups[b] if shop.flow.machines_may_idle else pause == setups[b]
+                variables.model.add(rule).only_enforce_if(arcs[a, b])
+
+
+def _add_gaps(variables: Variables) -> None:
+    """Neighbours in a no-wait shop have their gap between their ends."""
+    final = variables.shop.stages - 1
+    for a, b in permutations(range(variables.shop.jobs), 2):
+        variables.check_time()
+        rule = variables.end[b, final] >= variables.end[a, final] + variables.no_wait_gaps[a][b]
+        variables.model.add(rule).only_enforce_if(variables.arcs[0][a, b])
 
 
 def _add_pairs(variables: Variables) -> None:
-    """One order for all machines, as a literal for each two jobs. It prunes far sooner than a circuit, so
-    it stands beside one too."""
-    shop, model, hint = variables.shop, variables.model, variables.hint
-    position, arcs = np.argsort(hint.queues[0]), variables.arcs.get(0)
-    gaps = [_least_gaps(shop.setups_of(k), shop.processing[:, k]) for k in range(shop.stages * bool(arcs))]
-    for pair in combinations(range(shop.jobs), 2):
-        variables.pulse()
-        first = variables.boolean(position[pair[0]] < position[pair[1]])
-        for (a, b), literal in (pair, first), (pair[::-1], ~first):
-            if arcs:
-                model.add_implication(arcs[a, b], literal)
-            for k in range(shop.stages):
-                gap = gaps[k].item(a, b) if arcs else 0
-                model.add(variables.start[b, k] >= variables.leaves(a, k) + gap).only_enforce_if(literal)
-    for stage in range(
-        shop.stages * (shop.flow == NO_IDLE and not arcs)
-    ):  # all the work lies in a span of its own length
-        work, latest = int(shop.processing[:, stage].sum()), variables.windows.last_end[:, stage].max()
-        begin = variables.integer(0, latest, hint.start[:, stage].min())
+    """One order for all machines, as a literal for each two jobs.
+
+    It prunes far sooner than a circuit, so it stands beside one too.
+    """
+    shop, model = variables.shop, variables.model
+    position = np.argsort(variables.hint.queues[0])
+    arcs = variables.arcs.get(0)
+    stages = range(shop.stages)
+    pauses = [_least_pauses(shop.setups_of(k), shop.processing[:, k]) for k in stages] if arcs else []
+
+    def add_precedence(a: int, b: int, literal: LiteralT) -> None:
+        if arcs:
+            model.add_implication(arcs[a, b], literal)
+        for k in stages:
+            pause = pauses[k].item(a, b) if arcs else 0
+            model.add(variables.start[b, k] >= variables.departure(a, k) + pause).only_enforce_if(literal)
+
+    for a, b in combinations(range(shop.jobs), 2):
+        variables.check_time()
+        a_first = variables.boolean(position[a] < position[b])
+        add_precedence(a, b, a_first)
+        add_precedence(b, a, ~a_first)
+
+
+def _add_unbroken_spans(variables: Variables) -> None:
+    """A machine without setups that never idles has all its work in a span of just that length."""
+    shop, model = variables.shop, variables.model
+    for stage in range(shop.stages):
+        work = int(shop.processing[:, stage].sum())
+        latest = variables.windows.last_end[:, stage].max()
+        begin = variables.integer(0, latest, variables.hint.start[:, stage].min())
         for job in range(shop.jobs):
             model.add(variables.start[job, stage] >= begin)
             model.add(variables.end[job, stage] <= begin + work)
 
 
-def _least_gaps(setups: Ints, processing: Ints) -> Ints:
+def _least_pauses(setups: Ints, processing: Ints) -> Ints:
     """[a, b]: the least time from one job to any later one: its setup, or at least one job between."""
-    detour = setups + processing + np.diag(np.full(len(setups), NEVER))
-    into = (setups + np.diag(np.full(len(setups), NEVER))).min(axis=0)
-    return np.asarray(np.minimum(setups, detour.min(axis=1)[:, None] + into))
+    no_loops = setups + np.diag(np.full(len(setups), NEVER))
+    detour = (no_loops + processing).min(axis=1)[:, None] + no_loops.min(axis=0)
+    return np.asarray(np.minimum(setups, detour))

@@ -1,50 +1,99 @@
-"""The objective in CP-SAT, with the machines' loads as redundant bounds on the makespan."""
+"""The jobs' costs in CP-SAT: the objective, and the cap on another one."""
 
-from ortools.sat.python.cp_model import IntVar, LinearExpr
+from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 
-from flowshop.instances.flows import NO_WAIT
-from flowshop.instances.objectives import MAKESPAN
-from flowshop.models.cpsat.constraints import no_wait_gap
+from flowshop.instances import traits
+from flowshop.instances.costs import Cap, Costs
 from flowshop.models.cpsat.variables import Variables
-from flowshop.models.solvers.exact import DEPOT, arc_length
+from flowshop.models.solvers.exact import DEPOT, arc_length, value_name
 
 
 def add_objective(variables: Variables, bound: int) -> None:
     """The objective has no constant term, so the solver's integer bound on it is exact."""
-    shop, model, windows, hint = variables.shop, variables.model, variables.windows, variables.hint
-    ends = [variables.end[job, shop.stages - 1] for job in range(shop.jobs)]
-    if shop.objective == MAKESPAN:
-        makespan = variables.integer(bound, windows.last_end.max(), hint.value, "makespan")
-        model.add_max_equality(makespan, ends)
-        _add_loads(variables, makespan)
-        model.minimize(makespan)
-        return
-    costs = []
-    for job, (end, due) in enumerate(zip(ends, shop.costs.date.tolist(), strict=True)):
-        if due < windows.last_end[job, -1]:
-            late = variables.integer(0, windows.last_end[job, -1] - due, max(0, hint.end[job, -1] - due))
-            model.add_max_equality(late, [end - due, 0])
-            costs.append(shop.weight.item(job) * late)
-    model.minimize(sum(costs))
+    costs = variables.shop.costs
+    if costs.is_sum:
+        variables.model.minimize(_sum(variables, costs))
+    else:
+        variables.model.minimize(_greatest(variables, costs, bound))
 
 
-def _add_loads(variables: Variables, makespan: IntVar) -> None:
-    """A machine spans its first job's head, its work, its setups and its last job's tail."""
+def add_cap(variables: Variables, cap: Cap) -> None:
+    """The windows already hold each job's deadline under the cap."""
+    if cap.costs.is_sum:
+        variables.model.add(_sum(variables, cap.costs) <= cap.value)
+    else:
+        _add_loads(variables, cap.costs, cap.value)
+
+
+def _sum(variables: Variables, costs: Costs) -> LinearExprT:
+    """Each job that can be late has its tardiness for a rate, and a literal for a lump."""
+    model = variables.model
+    final = variables.shop.stages - 1
+    terms = []
+    for job, date in enumerate(costs.date.tolist()):
+        most_overdue = variables.windows.last_end[job, final] - date
+        if most_overdue <= 0:
+            continue
+        end = variables.end[job, final]
+        hinted = max(0, variables.hint.end[job, final] - date)
+        if rate := costs.rate.item(job):
+            tardiness = variables.integer(0, most_overdue, hinted)
+            model.add_max_equality(tardiness, [end - date, 0])
+            terms.append(rate * tardiness)
+        if lump := costs.lump.item(job):
+            tardy = variables.boolean(hinted > 0)
+            model.add(end > date).only_enforce_if(tardy)
+            model.add(end <= date).only_enforce_if(~tardy)
+            terms.append(lump * tardy)
+    return sum(terms)
+
+
+def _greatest(variables: Variables, costs: Costs, bound: int) -> LinearExprT:
+    """A variable for the greatest cost, which is known to be at least `bound`."""
     shop, windows = variables.shop, variables.windows
+    final = shop.stages - 1
+    most = costs.value(windows.last_end[:, final])
+    value = variables.integer(bound, most, variables.hint.value, value_name(shop))
+    deliveries = windows.deliveries(costs)[:, final]
+    lateness: list[LinearExprT] = [
+        variables.end[job, final] + delivery for job, delivery in enumerate(deliveries.tolist())
+    ]
+    all_can_be_early = (windows.first_end[:, final] + deliveries).max() < 0
+    variables.model.add_max_equality(value, [*lateness, 0] if all_can_be_early else lateness)
+    _add_loads(variables, costs, value)
+    return value
+
+
+def _add_loads(variables: Variables, costs: Costs, greatest: LinearExprT) -> None:
+    """Redundant: the greatest cost covers each machine's first head, work, setups and last delivery time."""
+    shop, model, windows = variables.shop, variables.model, variables.windows
+    all_deliveries = windows.deliveries(costs)
     for stage in range(shop.stages):
-        heads, tails = windows.first_start[:, stage].tolist(), windows.tail[:, stage].tolist()
+        heads = windows.first_start[:, stage]
+        deliveries = all_deliveries[:, stage]
         modes = [mode for job in range(shop.jobs) for mode in variables.modes[job, stage]]
         for machine in shop.machines_of(stage):
-            variables.pulse()
+            variables.check_time()
             work = sum(mode.duration * mode.chosen for mode in modes if mode.machine == machine)
-            if not (arcs := variables.arcs.get(machine)):
-                variables.model.add(makespan >= min(heads) + work + min(tails))
-                continue
-            lengths = [arc_length(shop, windows, stage, machine, *pair) for pair in arcs]
-            variables.model.add(makespan >= work + LinearExpr.weighted_sum(list(arcs.values()), lengths))
-    if shop.flow == NO_WAIT:
-        arcs = {pair: arc for pair, arc in variables.arcs[0].items() if pair[1] != DEPOT}
-        gaps = [
-            windows.first_end.item(b, -1) if a == DEPOT else no_wait_gap(variables, a, b) for a, b in arcs
-        ]
-        variables.model.add(makespan >= LinearExpr.weighted_sum(list(arcs.values()), gaps))
+            if arcs := variables.arcs.get(machine):
+                lengths = [arc_length(shop, machine, heads, deliveries, *pair) for pair in arcs]
+                model.add(greatest >= work + LinearExpr.weighted_sum(list(arcs.values()), lengths))
+            else:
+                model.add(greatest >= int(heads.min()) + work + int(deliveries.min()))
+    if traits.fixed_gaps(shop):
+        _add_tour(variables, all_deliveries[:, -1].tolist(), greatest)
+
+
+def _add_tour(variables: Variables, deliveries: list[int], greatest: LinearExprT) -> None:
+    """Redundant: without waiting, it also covers the first end, all the gaps and the last delivery time."""
+
+    def length(previous: int, job: int) -> int:
+        if job == DEPOT:
+            return 0 if previous == DEPOT else deliveries[previous]
+        if previous == DEPOT:
+            return variables.windows.first_end.item(job, -1)
+        return variables.no_wait_gaps[previous][job]
+
+    arcs = variables.arcs[0]
+    lengths = [length(*pair) for pair in arcs]
+    variables.model.add(greatest >= LinearExpr.weighted_sum(list(arcs.values()), lengths))

@@ -1,12 +1,12 @@
 """The variables of the CP-SAT model. Each is hinted as it is made, since a partial hint is often useless."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from flowshop.instances.arrays import INELIGIBLE
-from flowshop.instances.flows import BLOCKING
 from flowshop.instances.shop import Shop
 from flowshop.models.solvers.exact import Start, Windows
 
@@ -20,15 +20,21 @@ class Mode(NamedTuple):
 
 
 class Variables:
-    def __init__(self, shop: Shop, windows: Windows, hint: Start, pulse: Callable[[], None]) -> None:
-        self.shop, self.windows, self.hint, self.pulse, self.model = shop, windows, hint, pulse, CpModel()
+    """A model and its operations. Whatever adds to it calls `check_time` often."""
+
+    def __init__(self, shop: Shop, windows: Windows, hint: Start, check_time: Callable[[], None]) -> None:
+        self.shop = shop
+        self.windows = windows
+        self.hint = hint
+        self.check_time = check_time
+        self.model = CpModel()
         self.start: dict[tuple[int, int], IntVar] = {}  # [job, stage]
         self.end: dict[tuple[int, int], IntVar] = {}
         self.modes: dict[tuple[int, int], list[Mode]] = {}
         self.runs_on: dict[tuple[int, int], IntVar] = {}  # [job, machine], where it is eligible
         self.arcs: dict[int, dict[tuple[int, int], IntVar]] = {}  # [machine][previous, job], with a circuit
         for job in range(shop.jobs):
-            pulse()
+            check_time()
             for stage in range(shop.stages):
                 self._add_operation(job, stage)
 
@@ -40,14 +46,22 @@ class Variables:
     def boolean(self, hint: bool, name: str = "") -> IntVar:
         return self.integer(0, 1, hint, name)
 
-    def leaves(self, job: int, stage: int) -> LinearExpr:
+    @cached_property
+    def no_wait_gaps(self) -> list[list[int]]:
+        """[previous][job]: without waiting, all the machines come down to one least time between two ends."""
+        from flowshop.instances.kernels.layout import permutation_data  # no other model needs numba
+
+        return list(permutation_data(self.shop).setups.reshape(self.shop.jobs + 1, -1).tolist())
+
+    def departure(self, job: int, stage: int) -> LinearExpr:
         """When the job frees its machine."""
-        if self.shop.flow == BLOCKING and stage + 1 < self.shop.stages:
-            return self.start[job, stage + 1] - self.shop.transfer.item(stage + 1)
-        return self.end[job, stage]
+        end: LinearExpr = self.end[job, stage]
+        return self.shop.departure(stage, end, lambda later: self.start[job, later])
 
     def _add_operation(self, job: int, stage: int) -> None:
-        shop, windows, hint, at = self.shop, self.windows, self.hint, (job, stage)
+        """Its start and its end, which lie apart by the duration of its one mode."""
+        shop, windows, hint = self.shop, self.windows, self.hint
+        at = job, stage
         name = f"{job + 1}_{stage + 1}"
         self.start[at] = self.integer(
             windows.first_start[at], windows.last_start[at], hint.start[at], f"start_{name}"
@@ -65,13 +79,19 @@ class Variables:
         )
 
     def _modes(self, job: int, stage: int, machine: int) -> list[Mode]:
-        shop, start, runs = self.shop, self.start[job, stage], self.runs_on[job, machine]
-        basic, date = shop.processing.item(job, machine), shop.deterioration_date.item(job, machine)
+        """Two modes if the job can deteriorate on this machine, and otherwise one."""
+        shop = self.shop
+        start = self.start[job, stage]
+        runs = self.runs_on[job, machine]
+        basic = shop.processing.item(job, machine)
+        date = shop.deterioration_date.item(job, machine)
         penalty = shop.deterioration_penalty.item(job, machine)
         if not penalty or date >= self.windows.last_start[job, stage]:
             return [Mode(machine, basic, runs)]
-        here, after = self.hint.machine[job, stage] == machine, self.hint.start[job, stage] > date
-        prompt, late = self.boolean(here and not after), self.boolean(here and after)
+        hinted_here = self.hint.machine[job, stage] == machine
+        hinted_late = self.hint.start[job, stage] > date
+        prompt = self.boolean(hinted_here and not hinted_late)
+        late = self.boolean(hinted_here and hinted_late)
         self.model.add(prompt + late == runs)
         self.model.add(start <= date).only_enforce_if(prompt)
         self.model.add(start > date).only_enforce_if(late)

@@ -1,79 +1,102 @@
 """The MILP of Xuan, Zhang and Li (2019) for flexible shops, made linear and complete.
 
 The constraints carry the paper's numbers. docs/xuan-model.md gives each change and its reason.
+Here k is a stage and m a machine.
 """
 
-from itertools import permutations, product
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import permutations
+from typing import Any
 
-from flowshop.instances.objectives import MAKESPAN
-from flowshop.models.milp.formulation import Family, Formulation
-from flowshop.models.solvers.exact import DEPOT, Queues, arc_length, chain, eligible
+from flowshop.instances.costs import Cap, Costs
+from flowshop.models.milp.formulation import End, Family, Formulation, Index
+from flowshop.models.solvers.exact import DEPOT, Queues, arc_length, chain, eligible, value_name
 
 
 class Xuan(Formulation):
-    def build(self) -> None:
-        shop, windows, hint = self.shop, self.windows, self.hint
+    """runs_on[job, m] chooses a machine, and follows[a, b, m] says that b comes straight after a there."""
+
+    cost_rows = "c1_cost"
+
+    def add_rules(self) -> None:
+        shop, hint = self.shop, self.hint
         self.machines = [(k, m) for k in range(shop.stages) for m in shop.machines_of(k)]
-        self.jobs_of = [eligible(shop, machine) for machine in range(shop.machines)]
-        cells = list(product(range(shop.jobs), range(shop.stages)))
-        self.start = self.times(
-            "start", {at: (windows.first_start[at], windows.last_start[at], hint.start[at]) for at in cells}
-        )
-        self.end = self.times(
-            "end", {at: (windows.first_end[at], windows.last_end[at], hint.end[at]) for at in cells}
-        )
+        self.jobs_of = [eligible(shop, m) for m in range(shop.machines)]
+        self.start, self.end = self.operation_times()
         options = [(job, k, m) for k, m in self.machines for job in self.jobs_of[m]]
-        self.runs_on = self.binaries(
-            "runs_on", {(job, m): hint.machine[job, k] == m for job, k, m in options}
-        )
-        self.late = self.binaries(
-            "late",
-            {
-                (job, m): hint.machine[job, k] == m and hint.start[job, k] > shop.deterioration_date[job, m]
-                for job, k, m in options
-                if shop.deterioration_penalty[job, m]
-                and shop.deterioration_date[job, m] < windows.last_start[job, k]
-            },
-        )
-        hinted = [hint.arcs(machine) for machine in range(shop.machines)]
+        hinted_here = {(job, m): hint.machine[job, k] == m for job, k, m in options}
+        self.runs_on = self.binaries("runs_on", hinted_here)
+        dates = shop.deterioration_date
+        hinted_late = {
+            (job, m): hinted_here[job, m] and hint.start[job, k] > dates[job, m]
+            for job, k, m in options
+            if shop.deterioration_penalty[job, m] and dates[job, m] < self.windows.last_start[job, k]
+        }
+        self.late = self.binaries("late", hinted_late)
+        hinted_arcs = [hint.arcs(m) for m in range(shop.machines)]
         arcs = [(a, b, m) for _, m in self.machines for a, b in permutations([DEPOT, *self.jobs_of[m]], 2)]
-        self.follows = self.binaries("follows", {(a, b, m): (a, b) in hinted[m] for a, b, m in arcs})
-        for job, stage in cells:
+        self.follows = self.binaries("follows", {(a, b, m): (a, b) in hinted_arcs[m] for a, b, m in arcs})
+        for job, stage in self.start:
             self._add_operation(job, stage)
         for _, machine in self.machines:
             self._add_queue(machine)
         for stage in range(shop.stages):
             self._add_setups(stage)
-        if shop.objective == MAKESPAN:
-            self._add_makespan()
-        else:
-            self._add_sum()
+
+    def greatest_cost(self) -> Any:
+        shop = self.shop
+        value = self.value_variable()
+        for job, delivery in enumerate(self.windows.deliveries(shop.costs)[:, -1]):
+            lateness = self.end[job, shop.stages - 1] + self.time(delivery)
+            self.require(f"c1_{value_name(shop)}", value >= lateness)
+        self._add_loads(shop.costs, value)
+        return value
+
+    @cached_property
+    def ends(self) -> Mapping[Index, End]:
+        final = self.shop.stages - 1
+        return {
+            (job,): End(
+                job=job,
+                time=self.end[job, final],
+                chosen=1,
+                least=self.windows.first_end.item(job, final),
+                most=self.windows.last_end.item(job, final),
+                hint=self.hint.end.item(job, final),
+            )
+            for job in range(self.shop.jobs)
+        }
+
+    def add_cap(self, cap: Cap) -> None:
+        if not cap.costs.is_sum:
+            self._add_loads(cap.costs, self.times("cap", {(0,): (cap.value,) * 3})[0,])
+        super().add_cap(cap)
 
     def queues(self) -> Queues:
         following: list[dict[int, int]] = [{} for _ in self.machines]
         for (a, b, machine), arc in self.follows.items():
-            if arc.value > 0.5:
+            if round(arc.value):
                 following[machine][a] = b
         queues = [chain(own) for own in following]
-        for (
-            stage,
-            machine,
-        ) in self.machines:  # within the solver's tolerance, very short jobs can form a cycle
-            if stray := set(following[machine]) - {DEPOT, *queues[machine]}:
-                queues[machine] = sorted(
-                    [*queues[machine], *stray], key=lambda job: self.start[job, stage].value
-                )
+        for k, m in self.machines:
+            # Within the solver's tolerance, very short jobs can form a cycle apart from the depot's.
+            if stray := set(following[m]) - {DEPOT, *queues[m]}:
+                queues[m] = sorted([*queues[m], *stray], key=lambda job: self.start[job, k].value)
         return queues
 
     def by_job(self) -> tuple[Family, Family, Family]:
         return self.start, self.end, self.runs_on
 
     def _add_operation(self, job: int, stage: int) -> None:
-        shop, start, last = self.shop, self.start[job, stage], self.windows.last_start[job, stage]
+        """An operation has one machine, takes its time there, and starts once its job has arrived."""
+        shop = self.shop
+        start = self.start[job, stage]
         runs = {m: self.runs_on[job, m] for m in shop.machines_of(stage) if (job, m) in self.runs_on}
         late = {m: self.late[job, m] for m in runs if (job, m) in self.late}
         self.require("c2_one_machine", sum(runs.values()) == 1)
         if late:
+            last = self.windows.last_start[job, stage]
             dates = {m: shop.deterioration_date[job, m] if m in late else last for m in runs}
             for machine in late:
                 self.require("c4_late_here", late[machine] <= runs[machine])
@@ -90,65 +113,54 @@ class Xuan(Formulation):
             self.require("c7_initial_setup", start >= first)
 
     def _add_queue(self, machine: int) -> None:
+        """Each of the machine's jobs has one neighbour on each side, which may be the depot."""
         if jobs := self.jobs_of[machine]:
             self.require("c3_one_first_job", sum(self.follows[DEPOT, job, machine] for job in jobs) <= 1)
         for job in jobs:
-            others, runs = [other for other in (DEPOT, *jobs) if other != job], self.runs_on[job, machine]
+            others = [other for other in (DEPOT, *jobs) if other != job]
+            runs = self.runs_on[job, machine]
             self.require("c3_one_before", sum(self.follows[other, job, machine] for other in others) == runs)
             self.require("c3_one_after", sum(self.follows[job, other, machine] for other in others) == runs)
 
     def _add_setups(self, stage: int) -> None:
-        shop, windows, instant = self.shop, self.windows, []
+        """Neighbours on any of the stage's machines have their setup between them."""
+        shop, windows = self.shop, self.windows
+        instant = []
         for a, b in permutations(range(shop.jobs), 2):
-            if arcs := {
-                m: self.follows[a, b, m] for m in shop.machines_of(stage) if (a, b, m) in self.follows
-            }:
-                big = max(0, windows.last_end[a, stage] - windows.first_start[b, stage])
-                needed = self.total((shop.setup(m, a, b) + big, arc) for m, arc in arcs.items()) - self.time(
-                    big
-                )
-                self.require("c7_setup", self.start[b, stage] >= self.end[a, stage] + needed)
-                instant += [
-                    (a, b, arc) for m, arc in arcs.items() if not shop.setup(m, a, b) + shop.processing[a, m]
-                ]
-        if instant:  # time alone does not forbid a cycle of jobs that take none, so these arcs raise a rank
-            places = {
-                job: place for m in shop.machines_of(stage) for place, job in enumerate(self.hint.queues[m])
-            }
-            rank = self.times(f"rank_{stage + 1}", {(job,): (0, 0, 0) for job in places})
-            for job, place in places.items():
-                rank[job,].bounds, rank[job,].value = (0, shop.jobs - 1), place
-            for a, b, arc in instant:
-                self.require("c7_no_cycle", rank[b,] >= rank[a,] + 1 - shop.jobs * (1 - arc))
+            arcs = {m: self.follows[a, b, m] for m in shop.machines_of(stage) if (a, b, m) in self.follows}
+            if not arcs:
+                continue
+            big_m = max(0, windows.last_end[a, stage] - windows.first_start[b, stage])
+            pause = self.total((shop.setup(m, a, b) + big_m, arc) for m, arc in arcs.items())
+            self.require("c7_setup", self.start[b, stage] >= self.end[a, stage] + pause - self.time(big_m))
+            instant += [(a, b, arcs[m]) for m in arcs if shop.processing[a, m] + shop.setup(m, a, b) == 0]
+        if instant:
+            self._add_ranks(stage, instant)
 
-    def _add_makespan(self) -> None:
+    def _add_ranks(self, stage: int, instant: list[tuple[int, int, Any]]) -> None:
+        """Time alone does not forbid a cycle of arcs (a, b, variable) that take none, so they raise a rank."""
+        jobs = self.shop.jobs
+        queues = [self.hint.queues[m] for m in self.shop.machines_of(stage)]
+        ranges = {(job,): (0, jobs - 1, place) for queue in queues for place, job in enumerate(queue)}
+        rank = self.reals(f"rank_{stage + 1}", ranges)
+        for a, b, arc in instant:
+            self.require("c7_no_cycle", rank[b,] >= rank[a,] + 1 - jobs * (1 - arc))
+
+    def _add_loads(self, costs: Costs, greatest: Any) -> None:
+        """The greatest cost covers each machine's first head, work, setups and last delivery time.
+
+        The rows are redundant, but without them the relaxation does not see the machines' loads.
+        """
         shop = self.shop
-        [makespan] = self.times(
-            "makespan", {(0,): (0, self.windows.last_end.max(), self.hint.value)}
-        ).values()
-        for job in range(shop.jobs):
-            self.require("c1_makespan", makespan >= self.end[job, shop.stages - 1])
-        for stage, m in self.machines:  # redundant, and the relaxation's only hold on the machines' loads
+        deliveries = self.windows.deliveries(costs)
+        for k, m in self.machines:
             jobs = self.jobs_of[m]
+            late_jobs = [job for job in jobs if (job, m) in self.late]
+            heads = self.windows.first_start[:, k]
             terms = [(shop.processing[job, m], self.runs_on[job, m]) for job in jobs]
+            terms += [(shop.deterioration_penalty[job, m], self.late[job, m]) for job in late_jobs]
             terms += [
-                (shop.deterioration_penalty[job, m], self.late[job, m])
-                for job in jobs
-                if (job, m) in self.late
-            ]
-            terms += [
-                (arc_length(shop, self.windows, stage, m, a, b), self.follows[a, b, m])
+                (arc_length(shop, m, heads, deliveries[:, k], a, b), self.follows[a, b, m])
                 for a, b in permutations([DEPOT, *jobs], 2)
             ]
-            self.require("machine_load", makespan >= self.total(terms))
-        self.minimise(makespan)
-
-    def _add_sum(self) -> None:
-        shop, last = self.shop, self.windows.last_end[:, -1]
-        due, jobs = shop.costs.date.clip(max=last), range(shop.jobs)
-        cost = self.times(
-            "cost", {(job,): (0, last[job], max(0, self.hint.end[job, -1] - due[job])) for job in jobs}
-        )
-        for job in jobs:
-            self.require("c1_cost", cost[job,] >= self.end[job, shop.stages - 1] - self.time(due[job]))
-        self.minimise(sum(self.weight_of(job) * cost[job,] for job in jobs))
+            self.require("machine_load", greatest >= self.total(terms))

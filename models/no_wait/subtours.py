@@ -16,7 +16,7 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import duals_of, seconds_to_assign
 from flowshop.models.no_wait.tours import TourProblem, cheapest_cycles, components, tour_problem
-from flowshop.models.solvers import exact
+from flowshop.models.solvers import reporting
 from flowshop.models.solvers.highs import Highs, safe_bound, shrink
 
 SOURCE = "subtours"
@@ -168,7 +168,7 @@ class _Prover:
         return self.shortest
 
     def _prove(self, length: int) -> None:
-        exact.prove(self.context, length + self.base + self.problem.data.offset, SOURCE)
+        reporting.prove(self.context, length + self.base + self.problem.data.offset, SOURCE)
 
 
 def _cheapest(cost: Floats, count: int) -> Array:

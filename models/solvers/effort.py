@@ -2,14 +2,28 @@
 
 from typing import NamedTuple
 
-from flowshop.instances.flows import NO_WAIT
+from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 
+# On a quick machine. The most is what takes about 2.5 GB, once the solver has made its copies.
+CPSAT_SECONDS_PER_CONSTRAINT = 8e-6
+CPSAT_MOST_CONSTRAINTS = 250_000
+MILP_SECONDS_PER_TERM = 1e-6
+MILP_MOST_TERMS = 4_000_000
+
+# Rough counts of what the models hold.
+CONSTRAINTS_PER_MODE = 4  # CP-SAT, for a job and a machine
+TERMS_PER_PLACE = 10  # the position model, for a job and a position
+TERMS_PER_PLACED_OPERATION = 2  # and for each stage of those
+TERMS_PER_DETERIORATION = 4  # and more where jobs deteriorate
+TERMS_PER_PLACED_ARC = 8  # for two jobs and a position, beside one for each stage
+TERMS_PER_ARC = 10  # the flexible model, for two jobs and a machine or a stage
+
 
 class Effort(NamedTuple):
-    seconds: float  # to build, on a quick machine
-    memory: float  # as a share of about 2.5 GB, once the solver has made its copies
+    seconds: float  # to build
+    memory: float  # as a share of the most that a model may take
 
     @property
     def fits(self) -> bool:
@@ -17,30 +31,38 @@ class Effort(NamedTuple):
 
 
 def of_cpsat(shop: Shop) -> Effort:
-    ordered = shop.permutation or shop.has_setups or shop.initial_setups.any()
-    machines = 2 if shop.flow == NO_WAIT else shop.machines * (1 + (shop.permutation and shop.has_setups))
-    constraints = shop.jobs * (shop.jobs * machines * bool(ordered) + 4 * shop.machines)
-    return Effort(constraints * 8e-6, constraints / 250_000)
+    """Nearly all of the model is what it says about pairs of jobs."""
+    if traits.fixed_gaps(shop):
+        per_pair = 2  # an arc and its gap
+    elif traits.one_order(shop) and shop.has_setups:
+        per_pair = 2 * shop.machines  # as neighbours, and at any distance
+    elif traits.one_order(shop) or shop.has_setups or shop.initial_setups.any():
+        per_pair = shop.machines
+    else:
+        per_pair = 0
+    constraints = shop.jobs * (shop.jobs * per_pair + CONSTRAINTS_PER_MODE * shop.machines)
+    return Effort(constraints * CPSAT_SECONDS_PER_CONSTRAINT, constraints / CPSAT_MOST_CONSTRAINTS)
 
 
 def of_milp(shop: Shop) -> Effort:
-    if shop.permutation:
-        terms = shop.jobs**2 * (shop.stages * (2 + 4 * shop.deteriorates) + 10)
-        terms += shop.jobs**3 * (shop.stages + 8) * shop.has_setups
+    """By the number of terms in the rows."""
+    if traits.one_order(shop):
+        per_stage = TERMS_PER_PLACED_OPERATION + (TERMS_PER_DETERIORATION if shop.deteriorates else 0)
+        terms = shop.jobs**2 * (shop.stages * per_stage + TERMS_PER_PLACE)
+        if shop.has_setups:
+            terms += shop.jobs**3 * (shop.stages + TERMS_PER_PLACED_ARC)
     else:
-        terms = shop.jobs**2 * (10 * shop.machines + 10 * shop.stages)
-    return Effort(terms * 1e-6, terms / 4_000_000)
+        terms = shop.jobs**2 * (shop.machines + shop.stages) * TERMS_PER_ARC
+    return Effort(terms * MILP_SECONDS_PER_TERM, terms / MILP_MOST_TERMS)
 
 
 def affordable(effort: Effort, shop: Shop, context: EngineContext, method: str) -> bool:
-    """If it is not, the result says why."""
-    size = f"{shop.jobs} jobs on {shop.machines} machines"
+    """Can the model be built in the time and the memory? If not, the result says why."""
+    refusal = f"{method} did not run: its model of {shop.jobs} jobs on {shop.machines} machines"
     if not effort.fits:
-        context.shared.note(
-            f"{method} did not run: its model of {size} is too large to build in time and memory"
-        )
-    elif effort.seconds > context.seconds_left:
-        context.shared.note(
-            f"{method} did not run: its model of {size} cannot be built within the time limit"
-        )
-    return effort.fits and effort.seconds <= context.seconds_left
+        context.shared.note(f"{refusal} is too large to build in time and memory")
+        return False
+    if effort.seconds > context.seconds_left:
+        context.shared.note(f"{refusal} cannot be built within the time limit")
+        return False
+    return True

@@ -1,4 +1,4 @@
-"""HiGHS under a task's control, and its float bounds as integers that are never too high."""
+"""HiGHS under the run's control, and its float bounds as integers that are never too high."""
 
 import math
 from collections.abc import Callable
@@ -11,13 +11,16 @@ from scipy import sparse
 
 from flowshop.instances.arrays import Array, Floats
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.models.solvers.reporting import SEEDS, must_stop
 
 TOLERANCE = 1e-7  # of the largest objective that a model can reach: HiGHS's own is as much for each row
+LEAST_TOLERANCE = 1e-4  # for small objectives, whose rows may still hold large numbers
+PROVING_GAP = 0.4  # values are whole, so a bound this close is a proof, with room for the tolerance
 
 
 def safe_bound(bound: float, largest: float) -> int:
     """The least integer that a true value can have, if HiGHS gives this bound."""
-    return math.ceil(bound - TOLERANCE * largest - 1e-4) if math.isfinite(bound) else 0
+    return math.ceil(bound - TOLERANCE * largest - LEAST_TOLERANCE) if math.isfinite(bound) else 0
 
 
 def shrink(largest: float, to: int) -> Fraction:
@@ -26,27 +29,30 @@ def shrink(largest: float, to: int) -> Fraction:
 
 
 class Highs:
-    """A growing model. Each run ends with the task."""
+    """A growing model. Each run ends when its context is over."""
 
     def __init__(self, context: EngineContext) -> None:
-        self.context, self.solver = context, highspy.Highs()
-        self.set(output_flag=False, random_seed=context.seed % 2**31, mip_rel_gap=0.0)
+        self.context = context
+        self.solver = highspy.Highs()
+        self.set(output_flag=False, random_seed=context.seed % SEEDS, mip_rel_gap=0.0)
         for hook in self.solver.cbMipInterrupt, self.solver.cbSimplexInterrupt, self.solver.cbIpmInterrupt:
             hook.subscribe(self._interrupt)
 
     def set(self, **options: Any) -> None:
+        """Set options, by HiGHS's own names."""
         for name, value in options.items():
             self.solver.setOptionValue(name, value)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, matrix: Any = None) -> None:
-        columns = sparse.csc_array(
-            (self.solver.getNumRow(), len(cost)) if matrix is None else matrix, dtype=float
-        )
+        """`matrix` holds their entries in the rows so far, which are 0 without it."""
+        empty = self.solver.getNumRow(), len(cost)
+        columns = sparse.csc_array(empty if matrix is None else matrix, dtype=float)
         self.solver.addCols(
             len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         )
 
     def add_rows(self, lower: Floats, upper: Floats, matrix: Any) -> None:
+        """`matrix` holds their entries in the columns so far, or is the shape of an empty matrix."""
         rows = sparse.csr_array(matrix, dtype=float)
         self.solver.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
@@ -68,11 +74,11 @@ class Highs:
 
     def run(self) -> str:
         """Return "optimal", "infeasible", "stopped", or HiGHS's own words for a failure."""
-        self.set(
-            time_limit=self.solver.getRunTime() + self.context.seconds_left
-        )  # its clock adds up all runs
+        # HiGHS's clock adds up all its runs.
+        self.set(time_limit=self.solver.getRunTime() + self.context.seconds_left)
         self.solver.run()
-        status, known = self.solver.getModelStatus(), highspy.HighsModelStatus
+        status = self.solver.getModelStatus()
+        known = highspy.HighsModelStatus
         names = {known.kOptimal: "optimal", known.kInfeasible: "infeasible"}
         names |= dict.fromkeys([known.kTimeLimit, known.kInterrupt], "stopped")
         return names.get(status) or self.solver.modelStatusToString(status)
@@ -91,5 +97,5 @@ class Highs:
         return float(self.solver.getInfo().mip_dual_bound)
 
     def _interrupt(self, event: Any) -> None:
-        if self.context.shared.closed or not self.context.seconds_left:
+        if must_stop(self.context):
             event.interrupt()
