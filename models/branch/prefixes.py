@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import Array, Ints
-from flowshop.instances.kernels.costs import cost_of, has_job_costs
+from flowshop.instances.kernels.costs import combine, cost_of, has_job_costs
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import row_of
 from flowshop.instances.kernels.layout import permutation_data
@@ -20,11 +20,13 @@ from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
 from flowshop.models.bounds.setups import least_setups
 
-EFFORT = 100_000
-DEPTH, VISITED, FOUND = 0, 1, 2
+SLICE_NODES = 100_000  # between two looks at the clock
+DEPTH, VISITED, FOUND = range(3)
 
 
 class Path(NamedTuple):
+    """The way from the root. A child is made by swapping an open job into the next position."""
+
     order: Ints  # the dummy, the beginning, and then the open jobs
     tried: Ints  # [depth]: the position of the last job that was swapped into it
     heads: Array  # [depth, stage]
@@ -33,38 +35,47 @@ class Path(NamedTuple):
 
 
 class PrefixTree:
+    """A `Tree`."""
+
     def __init__(self, shop: Shop, context: EngineContext) -> None:
-        self.shop, self.context, self.data = shop, context, permutation_data(shop)
+        self.shop = shop
+        self.context = context
+        self.data = permutation_data(shop)
 
     def exhaust(self, target: int) -> int | None:
         shop, data, shared = self.shop, self.data, self.context.shared
-        order, heads = (
-            np.append(shop.jobs, np.arange(shop.jobs)),
-            np.tile(data.edges[FRONT], (shop.jobs + 1, 1)),
+        path = Path(
+            order=np.append(shop.jobs, np.arange(shop.jobs)),
+            tried=np.zeros(shop.jobs + 1, np.int64),
+            heads=np.tile(data.edges[FRONT], (shop.jobs + 1, 1)),
+            load=shop.processing[:, -1] + least_setups(shop)[:, -1],
+            state=np.zeros(FOUND + 1, np.int64),
         )
-        load = shop.processing[:, -1] + least_setups(shop)[:, -1]
-        path = Path(order, np.zeros_like(order), heads, load, np.array([1, 0, 0]))
+        path.state[DEPTH] = 1
         while path.state[DEPTH]:
             if self.context.over():
                 return None  # the root is still open, and only the finished targets count
             _dive(data, path, min(target, shared.best.value) - data.offset)
             if path.state[FOUND]:
-                shared.offer(evaluate(shop, Plan.of_sequence(shop, order[1:])), "branch")
+                shared.offer(evaluate(shop, Plan.of_sequence(shop, path.order[1:])), "branch")
         return int(path.state[VISITED])
 
 
 @kernel
 def _dive(data: PermutationData, path: Path, limit: int) -> None:
     """Visit some nodes, or stop early at a sequence below the limit or at the end of the tree."""
-    order, tried, depth, jobs = path.order, path.tried, path.state[DEPTH], len(path.load)
+    order, tried = path.order, path.tried
+    jobs = len(path.load)
+    depth = path.state[DEPTH]
     path.state[FOUND] = 0
-    for _ in range(EFFORT):
+    for _ in range(SLICE_NODES):
         position = tried[depth]
-        if position >= depth:
+        if position >= depth:  # undo the last swap
             order[depth], order[position] = order[position], order[depth]
         position = tried[depth] = max(position + 1, depth)
         if position > jobs:
-            tried[depth], depth = 0, depth - 1
+            tried[depth] = 0
+            depth -= 1
             if not depth:
                 break
             continue
@@ -80,14 +91,23 @@ def _dive(data: PermutationData, path: Path, limit: int) -> None:
 
 @inline
 def _bound(data: PermutationData, path: Path, depth: int) -> int:
-    order, heads, final = path.order, row_of(path.heads, depth), data.processing.shape[1] - 1
+    """Append the job at this depth, and bound the sequences that begin so, in O(stages + jobs).
+
+    For makespan, all the open jobs' loads follow the beginning. With job costs, each ends as if it came next.
+    """
+    order = path.order
+    heads = row_of(path.heads, depth)
     end = append(data, row_of(path.heads, depth - 1), heads, order[depth - 1], order[depth])
     delay = delay_of(data, heads, 0)
-    total = 0 if has_job_costs(data.costs) else end + delay
-    for t in range(1, len(order)):
-        if not has_job_costs(data.costs):
-            total += path.load[order[t]] * (t > depth)
-        else:
-            own = path.heads[t, final] if t <= depth else end + path.load[order[t]]
-            total += cost_of(data.costs, order[t], own + delay)
+    if not has_job_costs(data.costs):
+        makespan = end + delay
+        for position in range(depth + 1, len(order)):
+            makespan += path.load[order[position]]
+        return int(makespan)
+    final = data.processing.shape[1] - 1
+    total = 0
+    for position in range(1, len(order)):
+        job = order[position]
+        own_end = path.heads[position, final] if position <= depth else end + path.load[job]
+        total = combine(data.costs, total, cost_of(data.costs, job, own_end + delay))
     return int(total)

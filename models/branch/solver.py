@@ -7,7 +7,7 @@ best known value, so a run that is stopped has still lifted the bound.
 import math
 from typing import Protocol
 
-from flowshop.instances.flows import NO_IDLE
+from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.branch import size_limits
@@ -15,8 +15,12 @@ from flowshop.models.branch.prefixes import PrefixTree
 from flowshop.models.branch.subsets import SubsetTree
 from flowshop.models.branch.two_ends import TwoEndedTree
 
+# Each tree repeats the work of the last. Small steps waste time so, and large ones risk an unfinished tree.
+FIRST_STEPS = 16  # the first step is the gap divided by this
 GROWTH = 5  # of the nodes from one target to the next
-FEW_NODES = 20_000
+FEW_NODES = 20_000  # such a tree costs next to nothing, and says little about how the trees grow
+PLANNED_TIME = 0.8  # the share of the time left that the next tree may be expected to take
+LEAST_SECONDS = 1e-6  # stands in for a time too short to measure
 
 
 class Tree(Protocol):
@@ -28,9 +32,10 @@ class Tree(Protocol):
 
 
 def branch(shop: Shop, context: EngineContext) -> None:
+    """Search the tree that suits the shop, until a proof or the end of the run."""
     if context.over():
         return
-    if shop.flow == NO_IDLE:
+    if not traits.regular(shop):
         _raise_targets(PrefixTree(shop, context), context)
     elif size_limits.by_subsets(shop):
         _raise_targets(SubsetTree(shop, context), context)
@@ -41,21 +46,31 @@ def branch(shop: Shop, context: EngineContext) -> None:
 
 
 def _raise_targets(tree: Tree, context: EngineContext) -> None:
-    shared, earlier = context.shared, 0
-    step = max(1, (shared.best.value - shared.bound) // 16)
+    """Exhaust the tree for ever higher targets. Its nodes grow about exponentially with the target."""
+    shared = context.shared
+    step = max(1, (shared.best.value - shared.bound) // FIRST_STEPS)
+    earlier_nodes = 0
     while not context.over():
-        begun, target = shared.clock.seconds, min(shared.bound + step, shared.best.value)
+        begun = shared.clock.seconds
+        target = min(shared.bound + step, shared.best.value)
         nodes = tree.exhaust(target)
         if nodes is None:
             return
         shared.prove(min(target, shared.best.value), "branch")
-        if earlier < FEW_NODES or nodes <= earlier:
-            step *= 2 if nodes < FEW_NODES or nodes <= earlier else 1
-        else:  # nodes grow about exponentially with the target
-            rate = math.log(nodes / earlier) / step
-            affordable = math.log(
-                max(1.0, 0.8 * context.seconds_left / (shared.clock.seconds - begun + 1e-6))
+        if nodes < FEW_NODES or nodes <= earlier_nodes:
+            step *= 2
+        elif earlier_nodes >= FEW_NODES:
+            seconds = shared.clock.seconds - begun + LEAST_SECONDS
+            step = _next_step(
+                rate=math.log(nodes / earlier_nodes) / step,
+                affordable_growth=max(1.0, PLANNED_TIME * context.seconds_left / seconds),
+                gap=shared.best.value - target,
             )
-            rest = shared.best.value - target
-            step = rest if rate * rest < affordable else max(1, int(min(math.log(GROWTH), affordable) / rate))
-        earlier = nodes
+        earlier_nodes = nodes
+
+
+def _next_step(rate: float, affordable_growth: float, gap: int) -> int:
+    """The whole gap if the time allows. A step multiplies the nodes by exp(rate × step)."""
+    if rate * gap < math.log(affordable_growth):
+        return gap
+    return max(1, int(math.log(min(GROWTH, affordable_growth)) / rate))

@@ -19,8 +19,12 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
+from flowshop.models.branch.size_limits import MOST_JOBS
 
-DEPTH, VISITED, FOUND = 0, 1, 2
+SLICE_WORK = 500_000  # nodes × blocks × stages between two looks at the clock
+JOB_BITS = MOST_JOBS.bit_length()  # a child is one number, with its bound above its job, so it sorts quickly
+JOB_MASK = (1 << JOB_BITS) - 1
+DEPTH, VISITED, FOUND = range(3)
 
 
 class Stack(NamedTuple):
@@ -32,82 +36,103 @@ class Stack(NamedTuple):
     last: Ints  # [depth, FRONT or BACK]
     open_jobs: Ints  # [depth, block]
     side: Ints  # [depth]: where the node's children join
-    children: Ints  # [depth, place]: bound × 1024 + job
+    children: Ints  # [depth, place]: bound << JOB_BITS, plus the job
     untried: Ints  # [depth]
     state: Ints  # [DEPTH, VISITED or FOUND]
     trial: Array  # [stage, lane]: scratch
     bounds: Array  # [1, lane]: scratch
-    others: Ints  # [place]: scratch
+    back_children: Ints  # [place]: scratch
 
 
 class TwoEndedTree:
+    """A `Tree`."""
+
     def __init__(self, shop: Shop, context: EngineContext) -> None:
-        self.shop, self.context, self.data = shop, context, permutation_data(shop)
+        self.shop = shop
+        self.context = context
+        self.data = permutation_data(shop)
         self.blocks = blocks_of(self.data)
 
     def exhaust(self, target: int) -> int | None:
-        data, shared, stack, jobs = self.data, self.context.shared, self._root(), self.shop.jobs
-        effort = 1 + 500_000 // (len(self.blocks.processing) * data.processing.shape[1])
-        _open(data, self.blocks, stack, 0, min(target - data.offset, data.longest + 1))
+        data, shared = self.data, self.context.shared
+        slice_nodes = 1 + SLICE_WORK // (len(self.blocks.processing) * data.processing.shape[1])
+        stack = self._root()
+        _open(data, self.blocks, stack, 0, self._limit(target))
         while stack.state[DEPTH] >= 0:
             target = min(target, shared.best.value)
             if self.context.over():
-                path = range(stack.state[DEPTH] + 1)
-                bounds = [
-                    int(stack.children[d, stack.untried[d] - 1]) >> 10 for d in path if stack.untried[d]
-                ]
-                shared.prove(min([target, *(bound + data.offset for bound in bounds)]), "branch")
+                shared.prove(min([target, *self._open_bounds(stack)]), "branch")
                 return None
-            _dive(data, self.blocks, stack, min(target - data.offset, data.longest + 1), effort)
+            _dive(data, self.blocks, stack, self._limit(target), slice_nodes)
             if stack.state[FOUND]:
-                sides = stack.side[:jobs]
-                placed = stack.last[np.arange(1, jobs + 1), sides]
-                sequence = np.concatenate([placed[sides == FRONT], placed[sides == BACK][::-1]])
-                shared.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence)), "branch")
+                self._offer(stack)
         return int(stack.state[VISITED])
+
+    def _limit(self, target: int) -> int:
+        """The target on the kernels' clock, and within their integers."""
+        return min(target - self.data.offset, self.data.longest + 1)
+
+    def _open_bounds(self, stack: Stack) -> list[int]:
+        """The least bound of the untried children at each depth."""
+        depths = [depth for depth in range(stack.state[DEPTH] + 1) if stack.untried[depth]]
+        children = [int(stack.children[depth, stack.untried[depth] - 1]) for depth in depths]
+        return [(child >> JOB_BITS) + self.data.offset for child in children]
+
+    def _offer(self, stack: Stack) -> None:
+        """Offer the complete sequence that the stack holds."""
+        jobs = self.shop.jobs
+        sides = stack.side[:jobs]
+        placed = stack.last[np.arange(1, jobs + 1), sides]
+        sequence = np.concatenate([placed[sides == FRONT], placed[sides == BACK][::-1]])
+        self.context.shared.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence)), "branch")
 
     def _root(self) -> Stack:
         """An end without a job still has the least head or tail of any job."""
-        processing, dtype = self.data.processing[:-1].astype(np.int64), self.data.processing.dtype
-        (jobs, stages), done = processing.shape, processing.cumsum(axis=1)
-        edges, work = np.zeros((jobs + 1, 2, stages), dtype), np.zeros((jobs + 1, stages), dtype)
-        edges[0, BACK], work[0] = (done[:, -1:] - done).min(axis=0), processing.sum(axis=0)
-        if self.data.setups is None:
-            edges[0, FRONT] = (self.data.release[:-1, None] + done - processing).min(axis=0)
-        forced, side, untried, others = np.zeros((4, jobs + 1), np.int64)
-        return Stack(
-            edges,
-            work,
-            forced,
-            np.full((jobs + 1, 2), jobs),
-            np.tile(lanes.all_bits(jobs), (jobs + 1, 1)),
-            side,
-            np.zeros((jobs + 1, jobs), np.int64),
-            untried,
-            np.zeros(3, np.int64),
-            lanes.zeros((stages, WIDTH), dtype),
-            lanes.zeros((1, WIDTH), dtype),
-            others,
+        dtype = self.data.processing.dtype
+        processing = self.data.processing[:-1].astype(np.int64)
+        jobs, stages = processing.shape
+        stack = Stack(
+            edges=np.zeros((jobs + 1, 2, stages), dtype),
+            work=np.zeros((jobs + 1, stages), dtype),
+            forced=np.zeros(jobs + 1, np.int64),
+            last=np.full((jobs + 1, 2), jobs),
+            open_jobs=np.tile(lanes.all_bits(jobs), (jobs + 1, 1)),
+            side=np.zeros(jobs + 1, np.int64),
+            children=np.zeros((jobs + 1, jobs), np.int64),
+            untried=np.zeros(jobs + 1, np.int64),
+            state=np.zeros(FOUND + 1, np.int64),
+            trial=lanes.zeros((stages, WIDTH), dtype),
+            bounds=lanes.zeros((1, WIDTH), dtype),
+            back_children=np.zeros(jobs, np.int64),
         )
+        done = processing.cumsum(axis=1)
+        stack.work[0] = processing.sum(axis=0)
+        stack.edges[0, BACK] = (done[:, -1:] - done).min(axis=0)
+        if self.data.setups is None:  # an initial setup may run during the head, and not only after it
+            stack.edges[0, FRONT] = (self.data.release[:-1, None] + done - processing).min(axis=0)
+        return stack
 
 
 @kernel
-def _dive(data: PermutationData, blocks: Blocks, stack: Stack, limit: int, effort: int) -> None:
+def _dive(data: PermutationData, blocks: Blocks, stack: Stack, limit: int, nodes: int) -> None:
     """Visit so many nodes, or stop early at a sequence below the limit or at the end of the tree."""
-    depth, jobs = at(stack.state, DEPTH), len(data.release) - 1
-    until, stack.state[FOUND] = at(stack.state, VISITED) + effort, 0
+    jobs = len(data.release) - 1
+    depth = at(stack.state, DEPTH)
+    until = at(stack.state, VISITED) + nodes
+    stack.state[FOUND] = 0
     while depth >= 0 and at(stack.state, VISITED) < until:
         place = at(stack.untried, depth) - 1
-        if place < 0 or at(row_of(stack.children, depth), place) >> 10 >= limit:
+        if place < 0 or at(row_of(stack.children, depth), place) >> JOB_BITS >= limit:
             depth -= 1
             continue
         put(stack.untried, depth, place)
-        _descend(data, stack, depth, at(row_of(stack.children, depth), place) & 1023)
+        _descend(data, stack, depth, at(row_of(stack.children, depth), place) & JOB_MASK)
         if depth + 1 < jobs:
             depth += 1
             _open(data, blocks, stack, depth, limit)
             continue
-        edges, last = row_of(stack.edges, jobs), row_of(stack.last, jobs)
+        edges = row_of(stack.edges, jobs)
+        last = row_of(stack.last, jobs)
         setups = row_of(data.setups, arc(data, at(last, FRONT), at(last, BACK)))
         if join(data, row_of(edges, FRONT), setups, row_of(edges, BACK), at(stack.forced, jobs)) < limit:
             stack.state[FOUND] = 1
@@ -117,24 +142,21 @@ def _dive(data: PermutationData, blocks: Blocks, stack: Stack, limit: int, effor
 
 @inline
 def _descend(data: PermutationData, stack: Stack, depth: int, job: int) -> None:
-    side, edges, new_edges = at(stack.side, depth), row_of(stack.edges, depth), row_of(stack.edges, depth + 1)
+    """Make the node at depth + 1, by adding the job at the side that this node branches on. O(stages)."""
+    side = at(stack.side, depth)
+    other_side = FRONT + BACK - side
+    edges, new_edges = row_of(stack.edges, depth), row_of(stack.edges, depth + 1)
     last, new_last = row_of(stack.last, depth), row_of(stack.last, depth + 1)
-    reach = extend(data, side, at(last, side), job, row_of(edges, side), row_of(new_edges, side))
-    put(
-        stack.forced,
-        depth + 1,
-        max(at(stack.forced, depth), (reach + at(data.release, job)) * (side == BACK)),
-    )
+    work, new_work = row_of(stack.work, depth), row_of(stack.work, depth + 1)
+    span = extend(data, side, at(last, side), job, row_of(edges, side), row_of(new_edges, side))
+    forced = span + at(data.release, job) if side == BACK else 0
+    put(stack.forced, depth + 1, max(at(stack.forced, depth), forced))
     put(new_last, side, job)
-    put(new_last, 1 - side, at(last, 1 - side))
+    put(new_last, other_side, at(last, other_side))
     for k in range(data.processing.shape[1]):
         rolled()
-        put(row_of(new_edges, 1 - side), k, at(row_of(edges, 1 - side), k))
-        put(
-            row_of(stack.work, depth + 1),
-            k,
-            at(row_of(stack.work, depth), k) - at(row_of(data.processing, job), k),
-        )
+        put(row_of(new_edges, other_side), k, at(row_of(edges, other_side), k))
+        put(new_work, k, at(work, k) - at(row_of(data.processing, job), k))
     for block in range(stack.open_jobs.shape[1]):
         rolled()
         taken = (block == job // WIDTH) << job % WIDTH
@@ -145,19 +167,22 @@ def _descend(data: PermutationData, stack: Stack, depth: int, job: int) -> None:
 def _open(data: PermutationData, blocks: Blocks, stack: Stack, depth: int, limit: int) -> None:
     """List the node's children at the end that has fewer, or else higher ones, in O(jobs × stages / 32)."""
     children = row_of(stack.children, depth)
-    side, (count, total) = FRONT, _survivors(data, blocks, stack, depth, FRONT, limit, children)
+    side = FRONT
+    count, total = _survivors(data, blocks, stack, depth, FRONT, limit, children)
     if count:
-        other_count, other_total = _survivors(data, blocks, stack, depth, BACK, limit, stack.others)
-        if other_count < count or (other_count == count and other_total > total):
-            side, count = BACK, other_count
-    for index in range(count):
-        child, place = at(stack.others if side == BACK else children, index), index
+        back_count, back_total = _survivors(data, blocks, stack, depth, BACK, limit, stack.back_children)
+        if back_count < count or (back_count == count and back_total > total):
+            side = BACK
+            count = back_count
+    for index in range(count):  # an insertion sort, since few children survive
+        child = at(stack.back_children if side == BACK else children, index)
+        place = index
         while place and at(children, place - 1) < child:
             put(children, place, at(children, place - 1))
             place -= 1
         put(children, place, child)
     put(stack.side, depth, side)
-    put(stack.untried, depth, count * (at(stack.forced, depth) < limit))
+    put(stack.untried, depth, count if at(stack.forced, depth) < limit else 0)
     put(stack.state, VISITED, at(stack.state, VISITED) + 1)
 
 
@@ -165,9 +190,15 @@ def _open(data: PermutationData, blocks: Blocks, stack: Stack, depth: int, limit
 def _survivors(
     data: PermutationData, blocks: Blocks, stack: Stack, depth: int, side: int, limit: int, found: Ints
 ) -> tuple[int, int]:
-    """A child's bound is the longest of head + open work + tail over the machines."""
-    edges, work, count, total = row_of(stack.edges, depth), row_of(stack.work, depth), 0, 0
-    last, far = at(row_of(stack.last, depth), side), row_of(edges, 1 - side)
+    """Write one side's children below the limit into `found`. Returns their number and their total bound.
+
+    A child's bound is the longest of head + open work + tail over the machines.
+    """
+    edges = row_of(stack.edges, depth)
+    far_edge = row_of(edges, FRONT + BACK - side)
+    work = row_of(stack.work, depth)
+    last = at(row_of(stack.last, depth), side)
+    count = total = 0
     for block in range(len(blocks.processing)):
         open_jobs = at(row_of(stack.open_jobs, depth), block)
         if not open_jobs:
@@ -177,13 +208,14 @@ def _survivors(
         for k in range(len(work)):
             rolled()
             start = at(stack.trial, k) - at(row_of(blocks.processing, block), k)
-            bounds = maximum(bounds, start + (at(work, k) + at(far, k)))
+            bounds = maximum(bounds, start + (at(work, k) + at(far_edge, k)))
         open_jobs &= bits(bounds < limit)
         put(stack.bounds, 0, bounds)
         while open_jobs:
             lane = lowest_bit(open_jobs)
             open_jobs &= open_jobs - 1
             bound = at(row_of(stack.bounds, 0), lane)
-            put(found, count, (bound << 10) + block * WIDTH + lane)
-            count, total = count + 1, total + bound
+            put(found, count, (bound << JOB_BITS) + block * WIDTH + lane)
+            count += 1
+            total += bound
     return count, total

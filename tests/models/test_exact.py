@@ -1,13 +1,16 @@
 """One suite for every exact engine, each alone from a poor start, against brute force."""
 
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
 from ortools.sat.python import cp_model
 
 from flowshop.hybrid.methods import METHODS
+from flowshop.instances.checker import CapExceededError
 from flowshop.instances.decoding import decode
+from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.timing import evaluate
 from flowshop.models.branch.solver import branch
 from flowshop.models.cpsat.solver import build as build_cpsat
@@ -15,19 +18,38 @@ from flowshop.models.cpsat.solver import solve as cpsat
 from flowshop.models.milp.solver import build as build_milp
 from flowshop.models.milp.solver import load
 from flowshop.models.milp.solver import solve as milp
-from flowshop.models.solvers import exact
+from flowshop.models.solvers import exact, reporting
 from flowshop.models.solvers.highs import safe_bound
 from tests import brute_force
-from tests.shops import new_context, random_shop, ticks, tiny_shop
+from tests.shops import new_context, random_shop, ticks, tiny_shop, tiny_shop_with_ties
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
 
+def random_starts(shop, count):
+    """Those of so many random schedules that keep the shop's cap."""
+    draw, starts = random.Random(0), []
+    for _ in range(count):
+        with suppress(CapExceededError):
+            starts.append(evaluate(shop, decode(shop, draw.sample(range(shop.jobs), shop.jobs))))
+    return starts
+
+
+def capped_at_its_optimum(keywords, then):
+    """The shop of a second phase, and schedules to start it from."""
+    shop = ticks(keywords)
+    first = new_context(shop)
+    cpsat(shop, first)
+    tied = shop.capped(first.shared.best.value, OBJECTIVES[then])
+    return tied, [evaluate(tied, first.shared.best.plan), *random_starts(tied, 20)]
+
+
 def run_from_a_poor_start(name, keywords):
-    shop, draw = ticks(keywords), random.Random(0)
-    if not METHODS[name].takes(shop):
-        return None
-    starts = [evaluate(shop, decode(shop, draw.sample(range(shop.jobs), shop.jobs))) for _ in range(5)]
+    shop = ticks(keywords)
+    return run_from_the_worst(name, shop, random_starts(shop, 5)) if METHODS[name].takes(shop) else None
+
+
+def run_from_the_worst(name, shop, starts):
     context = new_context(shop, start=max(starts, key=lambda start: start.value))
     ENGINES[name](shop, context)
     return (
@@ -45,6 +67,23 @@ def test_each_proves_the_optimum(seed):
         assert run_from_a_poor_start(name, keywords) in (None, (optimum, optimum, [])), name
 
 
+@pytest.mark.parametrize("seed", range(120))
+def test_the_solvers_prove_the_best_within_a_cap(seed):
+    keywords, then = tiny_shop_with_ties(seed)
+    optimum = brute_force.optima(keywords, then)[1]
+    tied, starts = capped_at_its_optimum(keywords, then)
+    for name in "cpsat", "milp":
+        assert run_from_the_worst(name, tied, starts) == (optimum, optimum, []), name
+
+
+def test_a_schedule_beyond_the_cap_is_dropped():
+    keywords = {"processing": [[5], [1]], "due": [5, 9], "objective": "max-tardiness"}
+    tied, starts = capped_at_its_optimum(keywords, "weighted-completion")
+    context = new_context(tied, start=starts[0])
+    reporting.offer(tied, context, [[1, 0]], "milp")  # it would have the value 7
+    assert context.shared.best.value == 11
+
+
 @pytest.mark.parametrize("seed", range(300, 360))
 def test_times_near_a_billion(seed):
     """The MILP's floats cannot tell such values apart, so it must claim less. The others are exact."""
@@ -57,8 +96,12 @@ def test_times_near_a_billion(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_every_variable_has_a_start_that_fits(seed):
-    shop = ticks(tiny_shop(seed))
-    context = new_context(shop)
+    if seed % 2:
+        shop, starts = capped_at_its_optimum(*tiny_shop_with_ties(seed))
+        context = new_context(shop, start=starts[-1])
+    else:
+        shop = ticks(tiny_shop(seed))
+        context = new_context(shop)
     hint = exact.start_of(shop, context.shared.best.plan)
     windows = exact.windows_of(shop, shop.horizon, hint.value)
 
