@@ -19,7 +19,7 @@ def rows_of_sets(jobs: int) -> Array:
 
 
 def for_all_sets(data: PermutationData, context: EngineContext, work: Callable[[int, int], None]) -> bool:
-    """Call `work(first, stop)` for all the sets, each after its subsets. Returns whether the time sufficed."""
+    """Call `work(first, stop)` for all the sets, each after its subsets. Says whether the time sufficed."""
     jobs, stages = data.processing[:-1].shape
     sets = 1 << jobs
     step = 1 + SLICE_WORK // stages

@@ -92,7 +92,9 @@ class SubsetTree:
                     shared.prove(min(target, self._least_open([*stack, self._frame(new)])), "branch")
                     return None
                 limit = target - data.offset
-                top.done = expand(data, self.blocks, tails, scratch, top.level, top.order, top.done, new, limit)
+                top.done = expand(
+                    data, self.blocks, tails, scratch, top.level, top.order, top.done, new, limit
+                )
             if top.finished:
                 top.keep_only_parents()
             visited += int(new.counts[VISITED])

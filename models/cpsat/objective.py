@@ -5,28 +5,28 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 from flowshop.instances import traits
 from flowshop.instances.costs import Cap, Costs
 from flowshop.models.cpsat.variables import Variables
-from flowshop.models.solvers.exact import DEPOT, arc_length, value_name
+from flowshop.models.solvers.exact import DEPOT, arc_length, eligible, value_name
 
 
 def add_objective(variables: Variables, bound: int) -> None:
     """The objective has no constant term, so the solver's integer bound on it is exact."""
     costs = variables.shop.costs
     if costs.is_sum:
-        variables.model.minimize(_sum(variables, costs))
+        variables.model.minimize(sum(_terms(variables, costs)))
     else:
         variables.model.minimize(_greatest(variables, costs, bound))
 
 
 def add_cap(variables: Variables, cap: Cap) -> None:
     """The windows already hold each job's deadline under the cap."""
-    if cap.costs.is_sum:
-        variables.model.add(_sum(variables, cap.costs) <= cap.value)
-    else:
+    if not cap.costs.is_sum:
         _add_loads(variables, cap.costs, cap.value)
+    elif terms := _terms(variables, cap.costs):
+        variables.model.add(sum(terms) <= cap.value)
 
 
-def _sum(variables: Variables, costs: Costs) -> LinearExprT:
-    """Each job that can be late has its tardiness for a rate, and a literal for a lump."""
+def _terms(variables: Variables, costs: Costs) -> list[LinearExpr]:
+    """The terms of a sum. Each job that can be late has its tardiness for a rate, and a literal for a lump."""
     model = variables.model
     final = variables.shop.stages - 1
     terms = []
@@ -45,7 +45,7 @@ def _sum(variables: Variables, costs: Costs) -> LinearExprT:
             model.add(end > date).only_enforce_if(tardy)
             model.add(end <= date).only_enforce_if(~tardy)
             terms.append(lump * tardy)
-    return sum(terms)
+    return terms
 
 
 def _greatest(variables: Variables, costs: Costs, bound: int) -> LinearExprT:
@@ -78,7 +78,7 @@ def _add_loads(variables: Variables, costs: Costs, greatest: LinearExprT) -> Non
             if arcs := variables.arcs.get(machine):
                 lengths = [arc_length(shop, machine, heads, deliveries, *pair) for pair in arcs]
                 model.add(greatest >= work + LinearExpr.weighted_sum(list(arcs.values()), lengths))
-            else:
+            elif eligible(shop, machine):
                 model.add(greatest >= int(heads.min()) + work + int(deliveries.min()))
     if traits.fixed_gaps(shop):
         _add_tour(variables, all_deliveries[:, -1].tolist(), greatest)

@@ -138,7 +138,7 @@ class Xuan(Formulation):
             self._add_ranks(stage, instant)
 
     def _add_ranks(self, stage: int, instant: list[tuple[int, int, Any]]) -> None:
-        """Time alone does not forbid a cycle of arcs (a, b, variable) that take none, so they raise a rank."""
+        """Time allows a cycle of arcs (a, b, variable) that take none, so each must raise a rank."""
         jobs = self.shop.jobs
         queues = [self.hint.queues[m] for m in self.shop.machines_of(stage)]
         ranges = {(job,): (0, jobs - 1, place) for queue in queues for place, job in enumerate(queue)}

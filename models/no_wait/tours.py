@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from flowshop.instances.arrays import Array, Floats, Ints
-from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import FRONT, PermutationData, value_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
@@ -68,7 +68,7 @@ class TourProblem(NamedTuple):
 
 def tour_problem(shop: Shop, context: EngineContext) -> TourProblem:
     """Its table of gaps is built once for all the engines of a run."""
-    return TourProblem(shop, context.shared.cached("line", lambda: permutation_data(shop)))
+    return TourProblem(shop, shared_permutation_data(shop, context.shared))
 
 
 def components(size: int, tails: Ints, heads: Ints) -> Ints:

@@ -14,7 +14,8 @@ from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
 @pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize("top", WIDTHS.values())
 def test_seven_jobs_in_every_width(seed, top):
-    keywords = random_shop(seed, 7, 3, top, features=ALL_TIMES, objective=list(OBJECTIVES)[seed % len(OBJECTIVES)])
+    objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
+    keywords = random_shop(seed, 7, 3, top, features=ALL_TIMES, objective=objective)
     shop = ticks(keywords)
     context = new_context(shop)
     branch(shop, context)

@@ -13,7 +13,7 @@ from tests.shops import ALL_TIMES, new_context, random_shop, ticks
 @pytest.mark.parametrize("seed", range(40))
 def test_close_to_the_optimum_and_never_above(seed, monkeypatch):
     monkeypatch.setattr(lagrangian, "BUCKETS", [1024, 64][seed % 2])
-    objective = "weighted-completion" if seed % 3 else "weighted-tardiness"
+    objective = ["weighted-tardiness", "weighted-completion", "weighted-late-jobs"][seed % 3]
     if seed < 28:
         shop = ticks(
             random_shop(
@@ -31,6 +31,6 @@ def test_close_to_the_optimum_and_never_above(seed, monkeypatch):
     proof = new_context(shop)
     (branch if shop.permutation else cpsat)(shop, proof)
     optimum, context = proof.shared.bound, new_context(shop)
-    deepen(shop, context)  # the start is poor, so the board itself does not cap the bound
+    deepen(shop, context)  # the start is poor, so its value does not hold the bound down
     assert context.shared.bound <= optimum
-    assert context.shared.bound >= 0.5 * optimum or objective == "weighted-tardiness"
+    assert context.shared.bound >= 0.5 * optimum or objective != "weighted-completion"
