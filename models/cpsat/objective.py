@@ -26,7 +26,7 @@ def add_cap(variables: Variables, cap: Cap) -> None:
 
 
 def _terms(variables: Variables, costs: Costs) -> list[LinearExpr]:
-    """The terms of a sum. Each job that can be late has its tardiness for a rate, and a literal for a lump."""
+    """A sum's terms. A job that can be late has its tardiness for a rate, and a literal for a lump."""
     model = variables.model
     final = variables.shop.stages - 1
     terms = []
