@@ -5,27 +5,40 @@ from dataclasses import replace
 from flowshop.heuristics.flexible import search as flexible
 from flowshop.heuristics.permutation import annealing, makespan, tour
 from flowshop.instances import traits
-from flowshop.instances.flows import NO_WAIT
-from flowshop.instances.objectives import MAKESPAN
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
 
+# With one machine a stage, one order for all stages is a very good start, which few jobs soon exhaust.
+# So its search gets a share of the run that grows with the jobs, between these limits.
+LEAST_ONE_ORDER_SHARE, MOST_ONE_ORDER_SHARE = 0.1, 0.7
+JOBS_FOR_WHOLE_RUN = 60  # the share is the jobs over this
+
 
 def search(shop: Shop, context: EngineContext) -> None:
-    if shop.permutation:
+    """Search the sequences, and then, unless the shop keeps one order, each machine's own order."""
+    if traits.one_order(shop):
         _for_one_order(shop)(shop, context)
         return
-    if shop.machines == shop.stages:  # one order is a very good start, which few jobs soon exhaust
-        first, rest = context.split(min(0.7, max(0.1, shop.jobs / 60)))
+    if traits.single_machines(shop):
+        share = min(MOST_ONE_ORDER_SHARE, max(LEAST_ONE_ORDER_SHARE, shop.jobs / JOBS_FOR_WHOLE_RUN))
+        first, rest = context.split(share)
         _for_one_order(shop)(replace(shop, permutation=True), first)
     else:
-        first, rest = context.split(0.35 if shop.objective == MAKESPAN else 0.1)
+        first, rest = context.split(flexible.sequence_share(shop))
         flexible.search_sequences(shop, first)
-    (flexible.search_lists if flexible.has_lists(shop, context) else flexible.search_queues)(shop, rest)
+    if flexible.has_lists(shop, context):
+        flexible.search_lists(shop, rest)
+    else:
+        flexible.search_queues(shop, rest)
 
 
 def _for_one_order(shop: Shop) -> EngineFunction:
-    if not traits.heads_meet_tails(shop) or not traits.uncapped(shop):
+    """The strongest search whose assumptions hold. The annealing assumes nothing, and alone heeds a cap."""
+    if not traits.uncapped(shop):
         return annealing.search
-    return tour.search if shop.flow == NO_WAIT and not shop.release.any() else makespan.search
+    if traits.fits_a_tour(shop):
+        return tour.search
+    if traits.heads_meet_tails(shop) or traits.mirrors_to_makespan(shop):
+        return makespan.search
+    return annealing.search

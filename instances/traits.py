@@ -68,6 +68,18 @@ def heads_meet_tails(shop: Shop) -> bool:
     return shop.objective.is_last_end and reversible(shop)
 
 
+@trait("the greatest tardiness, without releases or deterioration, in a flow in which machines may idle")
+def mirrors_to_makespan(shop: Shop) -> bool:
+    """Run backward, it is a makespan problem whose releases are the due dates counted from the last.
+
+    Initial setups become final ones, for which only a shop with setups has a table.
+    """
+    objective = shop.objective
+    if objective.is_sum or objective.is_last_end or shop.release.any():
+        return False
+    return reversible(shop) and regular(shop) and (shop.has_setups or not shop.initial_setups.any())
+
+
 @trait("a no-wait shop")
 def fixed_gaps(shop: Shop) -> bool:
     """The least time between the ends of two neighbours in the sequence depends on those two alone."""

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from flowshop.heuristics.common.random import uniform
 from flowshop.instances.arrays import Array
 from flowshop.instances.kernels.jit import inline
@@ -20,3 +22,10 @@ def tolerance(state: Array, temperature: float) -> float:
 def accepts(state: Array, temperature: float, current: float, candidate: float) -> bool:
     """Does a search at the value `current` move to `candidate`? It draws one random number either way."""
     return candidate <= current + tolerance(state, temperature)
+
+
+def accepts_drawing_from(
+    random: np.random.Generator, temperature: float, current: float, candidate: float
+) -> bool:
+    """`accepts` for Python code, which cannot call a routine. −ln(1 − u) is exponentially distributed."""
+    return bool(candidate <= current + temperature * random.exponential())

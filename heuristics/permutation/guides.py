@@ -26,8 +26,8 @@ RAMP_HEAT = 4.0  # the temperature's unit, in mean slopes
 STEEPEST = 100  # the slope of the heaviest job: slopes are whole numbers, and must not overflow
 
 # The greatest cost becomes the sum of what the jobs cost beyond a threshold.
-MARGIN_OPERATIONS = 1.0  # the threshold lies so far below the best value: more takes in more jobs
-THRESHOLD_HEAT = 2.0  # the temperature's unit: about so many jobs are beyond the threshold
+MARGIN_OPERATIONS = 0.3  # the threshold lies so far below the best value: more takes in more jobs
+THRESHOLD_HEAT = 3.0  # the temperature's unit: about so many jobs are beyond the threshold
 
 
 class Guide(NamedTuple):

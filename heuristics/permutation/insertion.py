@@ -20,20 +20,22 @@ class Scan(NamedTuple):
     trial: Array  # [stage, lane]
     tails: Array  # [position, stage + 1, lane]: the last entry is the makespan that releases force
     found: Array  # [VALUE or GAP, lane]
-    never: int
+    never: int  # above every makespan, and within the lanes' type
 
 
 VALUE, GAP = 0, 1
 
 
 def new_scan(data: PermutationData) -> Scan:
-    positions, stages, dtype = len(data.release), data.edges.shape[1], data.processing.dtype
+    positions = len(data.release)
+    stages = data.edges.shape[1]
+    dtype = data.processing.dtype
     return Scan(
-        lanes.zeros((stages, WIDTH), dtype),
-        lanes.zeros((stages, WIDTH), dtype),
-        lanes.zeros((positions, stages + 1, WIDTH), dtype),
-        lanes.zeros((2, WIDTH), dtype),
-        int(np.iinfo(dtype).max),
+        heads=lanes.zeros((stages, WIDTH), dtype),
+        trial=lanes.zeros((stages, WIDTH), dtype),
+        tails=lanes.zeros((positions, stages + 1, WIDTH), dtype),
+        found=lanes.zeros((2, WIDTH), dtype),
+        never=int(np.iinfo(dtype).max),
     )
 
 
@@ -45,10 +47,11 @@ def scan_block(data: PermutationData, blocks: Blocks, scan: Scan, order: Ints, s
     gives its heads and joins head, job and tail at every gap. Gap t lies before order[t], and
     order[size] and order[size + 1] must hold the dummy.
     """
-    dummy, stages = len(data.release) - 1, data.edges.shape[1]
+    dummy = len(data.release) - 1
+    stages = data.edges.shape[1]
     heads, trial = scan.heads, scan.trial
     jobs = numbered(heads) + block * WIDTH
-    jobs = where(jobs < dummy, jobs, dummy + 1)
+    jobs = where(jobs < dummy, jobs, dummy + 1)  # a lane without a job matches nothing in the order
     zero = forced = spread(0, heads)
     for k in range(stages):
         put(heads, k, data.edges[FRONT, k])
@@ -58,23 +61,26 @@ def scan_block(data: PermutationData, blocks: Blocks, scan: Scan, order: Ints, s
     for t in range(size - 1, -1, -1):
         a, b, c = at(order, t), at(order, t + 1), at(order, t + 2)
         setups = jobs == b, row_of(data.setups, arc(data, a, c)), row_of(data.setups, arc(data, a, b))
-        below, tails = row_of(scan.tails, t + 1), row_of(scan.tails, t)
+        later, tails = row_of(scan.tails, t + 1), row_of(scan.tails, t)
         ready = zero + at(data.release, a) * present(data.no_idle)  # other tails leave releases to `forced`
         tail = advance(
-            data, below, tails, setups, row_of(data.processing, a), ready, jobs == a, BACK, None, None
+            data, later, tails, setups, row_of(data.processing, a), ready, jobs == a, BACK, None, None
         )
         forced = where(jobs == a, forced, maximum(forced, tail + at(data.release, a)))
         put(tails, stages, forced)
 
     out_of = row_of(blocks.out_of, block)
-    best, gap = spread(scan.never, heads), zero
-    z = a = dummy
+    best = spread(scan.never, heads)
+    gap = zero
+    z = a = dummy  # the gap lies between a and b, and z comes before a
     for t in range(size + 1):
-        b, tails = at(order, t), row_of(scan.tails, t)
+        b = at(order, t)
+        tails = row_of(scan.tails, t)
         extend_by_block(data, blocks, block, FRONT, a, heads, trial)
         value = join(data, trial, row_of(out_of, b), tails, at(tails, stages))
-        value = where(jobs == a, best, where(jobs == b, best, value))
-        gap, best = where(value < best, t, gap), where(value < best, value, best)
+        value = where(jobs == a, best, where(jobs == b, best, value))  # the job's own place does not count
+        gap = where(value < best, t, gap)
+        best = where(value < best, value, best)
         setups = jobs == a, row_of(data.setups, arc(data, z, b)), row_of(data.setups, arc(data, a, b))
         ready = spread(at(data.release, b), heads)
         advance(data, heads, heads, setups, row_of(data.processing, b), ready, jobs == b, FRONT, None, None)

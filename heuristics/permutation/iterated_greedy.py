@@ -1,10 +1,10 @@
 """Iterated greedy for makespan (after Ruiz and Stützle, 2008), on the scan of 32 jobs at once."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.heuristics.common.acceptance import accepts
 from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.permutation.insertion import GAP, VALUE, Scan, insert, scan_block
@@ -14,7 +14,8 @@ from flowshop.instances.kernels.jit import kernel, routine
 from flowshop.instances.kernels.lanes import WIDTH, at, row_of
 from flowshop.instances.kernels.permutation import PermutationData
 
-FEWEST_REMOVED, MOST_REMOVED = 2, 6
+FEWEST_REMOVED, MOST_REMOVED = 2, 6  # more jobs leave a local optimum more surely, and lose more of it
+ADJACENT_SHARE = 0.5  # of the iterations remove neighbours, which can then move with their cheap setups
 DESCENT_CELLS = 10_000_000  # a descent ends after so many jobs × stages of scanning: some 30 ms
 CURRENT, BEST = 0, 1
 
@@ -27,13 +28,19 @@ class Walk(NamedTuple):
     trial: Ints
     removed: Ints
     values: Ints  # [CURRENT or BEST]
-    chance: Array
+    random: Array
 
 
-def new_walk(order: Ints, value: int, chance: Array) -> Walk:
+def new_walk(order: Ints, value: int, state: Array) -> Walk:
+    """A walk that starts at a sequence of this value."""
     padded = np.append(order, [len(order)] * 2)
     return Walk(
-        padded, padded.copy(), padded.copy(), np.empty(MOST_REMOVED, np.int64), np.full(2, value), chance
+        current=padded,
+        best=padded.copy(),
+        trial=padded.copy(),
+        removed=np.empty(MOST_REMOVED, np.int64),
+        values=np.full(2, value),
+        random=state,
     )
 
 
@@ -41,10 +48,11 @@ def new_walk(order: Ints, value: int, chance: Array) -> Walk:
 def iterate(
     data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk, iterations: int, temperature: float
 ) -> None:
+    """Remove and reinsert a few jobs, descend, and accept by the Metropolis test, so many times."""
     for _ in range(iterations):
         copy(walk.current, walk.trial)
         value = _descend(data, blocks, scan, walk, _rebuild(data, blocks, scan, walk))
-        if value <= walk.values[CURRENT] - temperature * math.log(1 - uniform(walk.chance)):
+        if accepts(walk.random, temperature, walk.values[CURRENT], value):
             walk.values[CURRENT] = value
             copy(walk.trial, walk.current)
         if value < walk.values[BEST]:
@@ -63,14 +71,15 @@ def insert_all(data: PermutationData, blocks: Blocks, scan: Scan, order: Ints, s
 
 @routine
 def _rebuild(data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk) -> int:
-    """Remove a few jobs, adjacent ones half of the time, and put each back at its best place."""
-    order, removed, chance = walk.trial, walk.removed, walk.chance
+    """Remove a few jobs, and put each back at its best place, in a random order. Returns the makespan."""
+    order, removed, state = walk.trial, walk.removed, walk.random
     size = dummy = len(order) - 2
-    count = min(FEWEST_REMOVED + below(chance, MOST_REMOVED - FEWEST_REMOVED + 1), size)
-    adjacent, first = uniform(chance) < 0.5, below(chance, size - count + 1)
+    count = min(FEWEST_REMOVED + below(state, MOST_REMOVED - FEWEST_REMOVED + 1), size)
+    adjacent = uniform(state) < ADJACENT_SHARE
+    first = below(state, size - count + 1)
     for index in range(count):
-        position = first if adjacent else below(chance, size)
-        other = below(chance, index + 1)
+        position = first if adjacent else below(state, size)
+        other = below(state, index + 1)  # this shuffles the jobs as they come
         removed[index] = removed[other]
         removed[other] = order[position]
         size -= 1
@@ -85,13 +94,16 @@ def _rebuild(data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk) -> i
 @routine
 def _descend(data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk, value: int) -> int:
     """Make each block's best move until no block has one that gains. Sideways moves cross the plateaus."""
-    order, jobs, count = walk.trial, len(walk.trial) - 2, len(blocks.processing)
+    order = walk.trial
+    jobs = len(order) - 2
+    count = len(blocks.processing)
     values, gaps = row_of(scan.found, VALUE), row_of(scan.found, GAP)
-    block, failures = below(walk.chance, count), 0
+    block = below(walk.random, count)
+    failures = 0  # the blocks in a row that gained nothing
     for _ in range(1 + DESCENT_CELLS // data.processing.size):
         scan_block(data, blocks, scan, order, jobs, block)
         used = min(WIDTH, jobs - block * WIDTH)
-        lane = first = below(walk.chance, used)
+        lane = first = below(walk.random, used)  # a random beginning breaks ties between the lanes
         least = at(values, lane)
         for step in range(first + 1, first + used):
             other = step - used * (step >= used)
@@ -99,10 +111,12 @@ def _descend(data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk, valu
                 lane, least = other, at(values, other)
         failures = 0 if least < value else failures + 1
         if least <= value:
-            source, gap, value = 0, at(gaps, lane), least
+            value = least
+            gap = at(gaps, lane)
+            source = 0
             while at(order, source) != block * WIDTH + lane:
                 source += 1
-            move(order, source, gap - (gap > source))
+            move(order, source, gap - 1 if gap > source else gap)
         if failures == count:
             break
         block = (block + 1) % count

@@ -1,65 +1,118 @@
 """The search for makespan in permutation shops without deterioration.
 
 NEH and a beam give the start. Then iterated greedy walks on the whole sequence while it cools, and in
-between, beams rebuild windows of the walk's sequence.
+between, beams rebuild windows of the walk's sequence. On the mirror image of a shop, the same search
+minimises the greatest tardiness.
 """
 
 import numpy as np
 
-from flowshop.heuristics.common import random as chance
+from flowshop.heuristics.common.acceptance import accepts_drawing_from
+from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.permutation.beam import Style, beam_search
 from flowshop.heuristics.permutation.insertion import new_scan
 from flowshop.heuristics.permutation.iterated_greedy import BEST, CURRENT, Walk, insert_all, iterate, new_walk
+from flowshop.heuristics.permutation.mirror import mirror_of
 from flowshop.heuristics.permutation.window import window_of
 from flowshop.instances.arrays import Ints
-from flowshop.instances.flows import BLOCKING, NO_IDLE
 from flowshop.instances.kernels.blocks import blocks_of
 from flowshop.instances.kernels.lanes import WIDTH
-from flowshop.instances.kernels.layout import permutation_data
-from flowshop.instances.kernels.permutation import value_of
+from flowshop.instances.kernels.layout import shared_permutation_data
+from flowshop.instances.kernels.permutation import FRONT, value_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-GLANCE_SHARE, BEAM_SHARE = 0.02, 0.35  # of the time
+# The walk. Its first temperature is a part of the mean processing time plus a part of the mean setup.
+PROCESSING_PARTS, SETUP_PARTS = 20, 12  # larger setups want a hotter walk
+BLOCKING_HEAT, NO_IDLE_HEAT = 2.5, 6.0  # a move changes more in these flows than in a buffered one
 COOLING = 0.25  # the last temperature over the first
-HEAT = {BLOCKING: 2.5, NO_IDLE: 6.0}  # a move changes more in these flows than in a buffered one
-WINDOW_ITERATIONS = 40
+FIRST_WALK_SHARE = (
+    0.02  # of the time: the beam has nothing to show until it ends, so a short walk comes first
+)
+
+# The beam.
+BEAM_SHARE = 0.35  # of the time
+ITERATIONS_PER_NODE = 4  # in a run by iterations, the beam is one node wider for so many
+SMALL_SHOP_WIDTH = 100  # up to WIDTH jobs the walk is the stronger, so the beam stays narrow
+FOCUS = 2  # with large setups. Without any it is 1 more: see `Style` for this and the next
+BALANCE, BALANCE_FALL = 0.55, 0.3  # without setups, and what setups as long as the operations take off
+WORKER_VARIATION = 0.15  # of the style, so that the threads' beams differ
+
+# The windows, of WIDTH jobs each.
+WINDOW_WORK = 2  # the most work for windows, over that for the walk
+WINDOW_RAMP = 64  # that is reached at so many jobs more than one window holds
+WINDOW_WIDTH, WINDOW_WIDTH_RANGE = 300, 4  # a beam's width lies between this and so many times as much
+WINDOW_VARIATION = 0.4  # of the style, so that a second try of a window gives another order
+WINDOW_OVERHANG = 3  # 1 / this of a window may be drawn beyond an end, so that the ends get their turns
+WINDOW_ITERATIONS = 40  # of iterated greedy, on the beam's order
+
+# Work is estimated in cells, of one job at one stage, so that a run by iterations repeats exactly.
+REBUILD_SCANS = 4  # of an iteration: one for each removed job
+JOBS_PER_DESCENT_SCAN = 12  # and the descent takes one for so many jobs
+WINDOW_SCANS = 7  # of an iteration within a window
+NODE_CELLS = 20  # what a beam's node costs beside two passes over the stages
+WINDOW_CELLS = 200_000  # what a window costs in Python
+SLICE_CELLS = 1_000_000  # of the walk, between two looks at the clock
+NEH_SLICE_CELLS = 2_000_000
 
 
 def search(shop: Shop, context: EngineContext) -> None:
+    """Search a shop in which `heads_meet_tails`, or which `mirrors_to_makespan`, until the time is up."""
     if context.over():
         return
     searcher = _Searcher(shop, context)
     searcher.offer(searcher.neh(), "neh")
-    glance, rest = context.split(GLANCE_SHARE)
-    searcher.walk(glance)  # the beam has nothing to show until it ends
+    first, rest = context.split(FIRST_WALK_SHARE)
+    searcher.walk(first)
     searcher.offer(searcher.beam(), "beam")
     searcher.walk(rest)
 
 
 class _Searcher:
+    """One thread's search. Its sequences are those of `data`, so they run backward in a mirrored shop."""
+
     def __init__(self, shop: Shop, context: EngineContext) -> None:
-        self.shop, self.context, self.random = shop, context, context.random()
-        self.data = data = context.shared.cached("line", lambda: permutation_data(shop))
-        self.blocks = context.shared.cached("blocks", lambda: blocks_of(data))
-        self.scan, self.front = new_scan(data), data.edges[0].copy()
+        self.shop = shop
+        self.context = context
+        self.random = context.random()
+        shared = context.shared
+        original = shared_permutation_data(shop, shared)
+        self.is_mirrored = not shop.objective.is_last_end
+        self.data = data = (
+            shared.cached("mirror", lambda: mirror_of(original)) if self.is_mirrored else original
+        )
+        self.least_value = original.offset  # a mirror's makespan also counts by how much all jobs are early
+        self.blocks = shared.cached(
+            "mirror blocks" if self.is_mirrored else "blocks", lambda: blocks_of(data)
+        )
+        self.scan = new_scan(data)
+        self.front = data.edges[FRONT].copy()
+
         processing = float(data.processing[:-1].mean())
         setups = 0.0 if data.setups is None else float(data.setups.mean())
-        self.hot = processing / 20 + setups / 12  # larger setups want a hotter walk
-        self.hot *= HEAT.get(shop.flow, 1.0)
+        self.hot = processing / PROCESSING_PARTS + setups / SETUP_PARTS
+        if not shop.flow.has_buffers:
+            self.hot *= BLOCKING_HEAT
+        if not shop.flow.machines_may_idle:
+            self.hot *= NO_IDLE_HEAT
         ratio = min(1.0, setups / (processing + 1e-9))
-        self.style = Style(focus=2 + max(0, 1 - 2 * ratio), balance=0.55 - 0.3 * ratio)
+        self.style = Style(focus=FOCUS + max(0, 1 - 2 * ratio), balance=BALANCE - BALANCE_FALL * ratio)
 
     def offer(self, order: Ints | None, source: str) -> None:
+        """Report a sequence. None stands for one that the time limit cut short."""
         if order is not None:
-            value = value_of(self.data, order, self.front) + self.data.offset
-            self.context.shared.offer(Solution(value, Plan.of_sequence(self.shop, order)), source)
+            value = max(self.least_value, value_of(self.data, order, self.front) + self.data.offset)
+            plan = Plan.of_sequence(self.shop, self._turned(order))
+            self.context.shared.offer(Solution(value, plan), source)
 
     def neh(self) -> Ints | None:
         """Insert the jobs from the longest to the shortest (Nawaz, Enscore and Ham, 1983)."""
         jobs = np.argsort(-self.shop.processing.sum(axis=1), kind="stable")
-        order, step = np.full(len(jobs) + 2, len(jobs)), 1 + 2_000_000 // self.data.processing.size
+        if self.is_mirrored:  # the most urgent first
+            jobs = np.argsort(self.shop.costs.date, kind="stable")
+        order = np.full(len(jobs) + 2, len(jobs))
+        step = 1 + NEH_SLICE_CELLS // self.data.processing.size
         for size in range(0, len(jobs), step):
             if self.context.over():
                 return None
@@ -67,28 +120,38 @@ class _Searcher:
         return order[:-2]
 
     def beam(self) -> Ints | None:
-        context, jobs = self.context, self.shop.jobs
-        if context.over() or self.data.no_idle:
+        """One beam over all the jobs. It scores idle time, so it has nothing to go by in a no-idle shop."""
+        context = self.context
+        if context.over() or not self.shop.flow.machines_may_idle:
             return None
-        width = context.iterations and 1 + context.iterations // 4
-        if jobs <= WIDTH:  # the walk is the stronger there
-            width = min(width or 100, 100)
-        style = self._varied(0.15) if context.worker else self.style
+        width = 1 + context.iterations // ITERATIONS_PER_NODE if context.iterations else context.iterations
+        if self.shop.jobs <= WIDTH:
+            width = min(width or SMALL_SHOP_WIDTH, SMALL_SHOP_WIDTH)
+        style = self._varied(WORKER_VARIATION) if context.worker else self.style
         return beam_search(self.data, self.blocks, context.part(BEAM_SHARE), style, width)
 
     def walk(self, context: EngineContext) -> None:
-        data, shared, state = self.data, self.context.shared, chance.new_state(self.random)
+        """One cooling of iterated greedy from the best schedule, with windows between its slices."""
+        data = self.data
+        shared = context.shared
+        state = new_state(self.random)
         jobs, stages = data.processing[:-1].shape
-        cells = (4 + jobs // 12) * jobs * stages  # the work of one iteration
-        windows, credit, walk = 2 * min(1.0, max(0.0, (jobs - WIDTH) / 64)), 0.0, None
-        windows, known = windows * (not data.no_idle), shared.best.value + 1
-        for iterations, done in context.slices(fixed=1 + 1_000_000 // cells):
-            best, temperature = shared.best, self.hot * COOLING**done
+        cells = (REBUILD_SCANS + jobs // JOBS_PER_DESCENT_SCAN) * jobs * stages  # of one iteration
+        window_work = 0.0
+        if self.shop.flow.machines_may_idle:
+            window_work = WINDOW_WORK * min(1.0, max(0.0, (jobs - WIDTH) / WINDOW_RAMP))
+        credit = 0.0  # the work that is owed to the windows
+        walk = None
+        known = shared.best.value
+        for iterations, done in context.slices(fixed=1 + SLICE_CELLS // cells):
+            best = shared.best
             if walk is None or best.value < known:  # another engine is ahead
-                order, known = best.plan.sequence, best.value
+                known = best.value
+                order = self._turned(best.plan.sequence)
                 walk = new_walk(order, value_of(data, order, self.front), state)
+            temperature = self.hot * COOLING**done
             iterate(data, self.blocks, self.scan, walk, iterations, temperature)
-            credit += windows * iterations * cells
+            credit += window_work * iterations * cells
             while credit > 0 and not context.over():
                 credit -= self._rebuild_window(walk, temperature)
             if walk.values[BEST] + data.offset < known:
@@ -97,24 +160,38 @@ class _Searcher:
 
     def _rebuild_window(self, walk: Walk, temperature: float) -> int:
         """Give a window of the walk's sequence a new order, as one step of the walk. Return the work."""
-        order, random = walk.current[:-2], self.random
-        size, width = min(len(order), WIDTH), int(300 * 4 ** random.random())
-        first = int(np.clip(random.integers(-size // 3, len(order) - size + size // 3), 0, len(order) - size))
+        order = walk.current[:-2]
+        random = self.random
+        size = min(len(order), WIDTH)
+        width = int(WINDOW_WIDTH * WINDOW_WIDTH_RANGE ** random.random())
+        last = len(order) - size  # the last position at which a window can begin
+        first = int(
+            np.clip(random.integers(-size // WINDOW_OVERHANG, last + size // WINDOW_OVERHANG), 0, last)
+        )
         window = window_of(self.data, order, first, first + size)
         blocks = blocks_of(window)
-        style = self._varied(0.4)._replace(outside=(first, len(order) - first - size))
+        style = self._varied(WINDOW_VARIATION)._replace(outside=(first, last - first))
         if (inner := beam_search(window, blocks, self.context, style, width)) is not None:
-            polish = new_walk(inner, value_of(window, inner, self.front), walk.chance)
+            polish = new_walk(inner, value_of(window, inner, self.front), walk.random)
             iterate(window, blocks, self.scan, polish, WINDOW_ITERATIONS, temperature)
             trial = np.concatenate([order[:first], order[first + polish.best[:-2]], order[first + size :]])
             value = value_of(self.data, trial, self.front)
-            if value <= walk.values[CURRENT] + temperature * random.exponential():
-                order[:], walk.values[CURRENT] = trial, value
+            if accepts_drawing_from(random, temperature, walk.values[CURRENT], value):
+                order[:] = trial
+                walk.values[CURRENT] = value
             if value < walk.values[BEST]:
-                walk.best[:-2], walk.values[BEST] = trial, value
+                walk.best[:-2] = trial
+                walk.values[BEST] = value
         stages = window.processing.shape[1]
-        return int(size * (width * (2 * stages + 20) + 7 * WINDOW_ITERATIONS * stages)) + 200_000
+        beam_cells = width * (2 * stages + NODE_CELLS)
+        return int(size * (beam_cells + WINDOW_SCANS * WINDOW_ITERATIONS * stages)) + WINDOW_CELLS
 
     def _varied(self, by: float) -> Style:
+        """The shop's style, with each of its numbers changed at random by up to this share."""
         focus, balance, back = self.random.uniform(-by, by, 3)
-        return Style(self.style.focus * (1 + focus), self.style.balance * (1 + balance), 0.5 + back)
+        style = self.style
+        return Style(style.focus * (1 + focus), style.balance * (1 + balance), style.back + back)
+
+    def _turned(self, order: Ints) -> Ints:
+        """A sequence of the shop as one of `data`, or the other way round."""
+        return order[::-1].copy() if self.is_mirrored else order

@@ -1,4 +1,4 @@
-"""The candidates for a beam's next level: dropping twins, and keeping the best."""
+"""The candidates for a beam's next level: dropping duplicates, and keeping the best."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from flowshop.instances.kernels.jit import routine
 from flowshop.instances.kernels.lanes import WIDTH, at, put
 
 OPEN = 2**62  # the cutoff of a list that is not full
+OVERFILL = 3  # a list is trimmed at so many times its width: later is cheaper, but leaves the cutoff loose
 
 
 class Shortlist(NamedTuple):
@@ -19,8 +20,8 @@ class Shortlist(NamedTuple):
 
 
 def new_shortlist(width: int) -> Shortlist:
-    """Room for three times the width and a vector more. A caller trims when that is passed."""
-    room = 3 * width + WIDTH
+    """Room for `OVERFILL` times the width and a vector more. A caller trims before that is passed."""
+    room = OVERFILL * width + WIDTH
     scores, codes, signatures = np.empty((3, room), np.int64)
     return Shortlist(scores, codes, signatures, np.empty(1 << (4 * room).bit_length(), np.int64))
 
@@ -28,18 +29,14 @@ def new_shortlist(width: int) -> Shortlist:
 @routine
 def trim(shortlist: Shortlist, count: int, width: int) -> tuple[int, int]:
     """Keep the best `width` at most, in O(count). Return their number, and the score to beat from now on."""
-    count = _drop_twins(shortlist, count)
+    count = _drop_duplicates(shortlist, count)
     if count <= width:
         return count, OPEN
-    scores, codes, signatures, low, high = (
-        shortlist.scores,
-        shortlist.codes,
-        shortlist.signatures,
-        0,
-        count - 1,
-    )
+    scores, codes, signatures, _ = shortlist
+    low, high = 0, count - 1
     while low < high:  # Hoare's selection
-        pivot, left, right = at(scores, (low + high) >> 1), low, high
+        pivot = at(scores, (low + high) >> 1)
+        left, right = low, high
         while left <= right:
             while at(scores, left) < pivot:
                 left += 1
@@ -61,9 +58,11 @@ def trim(shortlist: Shortlist, count: int, width: int) -> tuple[int, int]:
 
 
 @routine
-def _drop_twins(shortlist: Shortlist, count: int) -> int:
+def _drop_duplicates(shortlist: Shortlist, count: int) -> int:
+    """Keep the best candidate of each signature, by hashing in O(count), and return their number."""
     scores, codes, signatures, table = shortlist
-    mask, kept = 1, 0
+    kept = 0
+    mask = 1
     while mask < 2 * count:
         mask = 2 * mask + 1
     for slot in range(mask + 1):
@@ -73,13 +72,14 @@ def _drop_twins(shortlist: Shortlist, count: int) -> int:
         slot = signature & mask
         while at(table, slot) >= 0 and at(signatures, at(table, slot)) != signature:
             slot = (slot + 1) & mask
-        twin = at(table, slot)
-        if twin < 0:
+        place = at(table, slot)
+        if place < 0:
             put(table, slot, kept)
             put(signatures, kept, signature)
-            twin, kept = kept, kept + 1
-        elif at(scores, index) >= at(scores, twin):
+            place = kept
+            kept += 1
+        elif at(scores, index) >= at(scores, place):
             continue
-        put(codes, twin, at(codes, index))
-        put(scores, twin, at(scores, index))
+        put(codes, place, at(codes, index))
+        put(scores, place, at(scores, index))
     return kept

@@ -1,4 +1,4 @@
-"""A stretch of a sequence as a small line of its own, between the heads before it and the tails after it."""
+"""A stretch of a sequence as a small shop of its own, between the heads before it and the tails after it."""
 
 import numpy as np
 
@@ -9,14 +9,17 @@ from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData,
 
 
 def window_of(data: PermutationData, order: Ints, first: int, stop: int) -> PermutationData:
-    """The line whose job i is order[first + i].
+    """The shop whose job i is order[first + i].
 
     Its makespan is that of the whole sequence, unless a release after the window forces a later one.
     """
-    dummy, jobs, edges = len(order), order[first:stop], data.edges.copy()
-    _reach(data, order, first, stop, edges)
-    members, setups = np.append(jobs, dummy), None
-    if data.setups is not None:
+    dummy = len(order)
+    jobs = order[first:stop]
+    edges = data.edges.copy()
+    _carry_edges(data, order, first, stop, edges)
+    members = np.append(jobs, dummy)
+    setups = None
+    if data.setups is not None:  # the window's dummy stands for the neighbours on either side
         previous = np.append(jobs, order[first - 1] if first else dummy)
         following = np.append(jobs, order[stop] if stop < dummy else dummy)
         setups = data.setups[(data.arcs_from[previous][:, None] + following).ravel()]
@@ -30,10 +33,11 @@ def window_of(data: PermutationData, order: Ints, first: int, stop: int) -> Perm
 
 
 @kernel
-def _reach(data: PermutationData, order: Ints, first: int, stop: int, edges: Array) -> None:
+def _carry_edges(data: PermutationData, order: Ints, first: int, stop: int, edges: Array) -> None:
     """Carry the heads forward over order[:first], and the tails backward over order[stop:]."""
     for side in FRONT, BACK:
-        edge, neighbour = row_of(edges, side), len(order)
+        edge = row_of(edges, side)
+        neighbour = len(order)
         for step in range(first if side == FRONT else len(order) - stop):
             job = order[step if side == FRONT else len(order) - 1 - step]
             extend(data, side, neighbour, job, edge, edge)
