@@ -50,11 +50,17 @@ class Mix(NamedTuple):
     longer: float  # the chance that a moving block takes in one more job
     far: float  # the share of the steps whose 32 places may lie away from the job
     far_reach: int  # those places lie within a stretch of so many around the job
+    front: int = NEVER  # the steps leave out changes that lie wholly behind so many positions
 
 
 MIX = Mix(swaps=0.15, longer=0.45, far=0.2, far_reach=4 * WIDTH)
-LATE_JOBS_FAR = 0.6  # with lumps, a job is worth moving from anywhere to the end, or from there to anywhere
 LONGEST_BLOCK = WIDTH // 2
+
+# With lumps, the late jobs gather at the end, where their order does not count. What gains is to send a job
+# there, to bring one forward from there, or both at once in a swap.
+LUMP_SWAPS = 0.4
+LUMP_FAR = 0.6
+FRONT_MARGIN = 4  # the positions behind the last job that is on time, in which another might be so too
 
 COOLING = Cooling(hot=0.6, cold=0.07)  # in units of what a small change costs
 FREEZING = 20  # in the last 1 / FREEZING of a cooling the temperature falls to 0, to reach a local optimum
@@ -67,10 +73,24 @@ NEGLIGIBLE = 8  # temperatures above the best lane: such a lane's weight is belo
 FEW_JOBS = 10
 FEW_JOBS_STEPS = 500
 
-# The penalty rises at each step outside the cap and falls at each within, so the search stays near the cap.
-PENALTY_RISE = 1.0003
-PENALTY_FALL = 1 / 1.0003
-PENALTY_RANGE = 1e4  # it stays within this factor of where it starts
+# The penalty rises at each step outside the cap and falls at each within, so the walk stays near the cap.
+# It starts where a tick beyond the cap weighs as much as a tick of delay.
+PENALTY_RISE = 1.003
+PENALTY_FALL = 0.997
+LEAST_PENALTY = 1e-4  # over the first: from here it can rise again in time
+MOST_PENALTY = 100.0  # over the first: a walk that is still outside the cap goes back to the best schedule
+WALL_PENALTY = 1e9  # over the first: no gain is worth leaving the cap
+WALL_SHARE = 0.3  # of a run under a cap on lumps, in which the walk may choose other jobs to be late
+
+
+class Penalty(NamedTuple):
+    """The energy for each unit by which a sequence exceeds the cap."""
+
+    now: Floats  # [0]
+    least: float
+    most: float
+    rise: float
+    fall: float
 
 
 class Walk(NamedTuple):
@@ -79,15 +99,29 @@ class Walk(NamedTuple):
     timed: Timed
     best: Ints  # like `timed.order`
     energies: Ints  # [lane]: scratch, for a shop with a cap
-    penalty: Floats  # [NOW, LEAST or MOST]: for each unit over the cap
+    penalty: Penalty
     random: Array
 
 
-NOW, LEAST, MOST = range(3)
-
-
 def search(shop: Shop, context: EngineContext) -> None:
-    """Anneal from the best schedule's sequence, which may lie outside the cap, until the time is up."""
+    """Anneal from the best schedule's sequence, which may lie outside the cap, until the time is up.
+
+    A walk that leaves a cap on lumps finds no slope to lead it back. So it first treats that cap as a wall,
+    and then keeps the late jobs that it has found, with a penalty on the tardiness of the others.
+    """
+    cap = shop.cap
+    if cap is None or not cap.value or not cap.costs.lump.any() or shop.jobs <= FEW_JOBS:
+        _anneal_in_slices(shop, context)
+        return
+    first, rest = context.split(WALL_SHARE)
+    _anneal_in_slices(shop, first, cap_is_wall=True)
+    _anneal_in_slices(shop, rest, keep=context.shared.best.plan)
+
+
+def _anneal_in_slices(
+    shop: Shop, context: EngineContext, cap_is_wall: bool = False, keep: Plan | None = None
+) -> None:
+    """Run the coolings, and trade schedules with the other threads. `cap_account` explains `keep`."""
     if context.over():
         return
     shared = context.shared
@@ -99,30 +133,35 @@ def search(shop: Shop, context: EngineContext) -> None:
     start = shared.best
     operation = _mean_operation(shop)
     guide = guide_for(shop, data, start, operation)
-    cap = cap_account(shop, data, start)
+    cap = cap_account(shop, data, keep)
     trials = new_trials(data, guide.account, cap.account)
-    walk = _new_walk(data, start.plan.sequence, guide.delay_cost, new_state(random))
-    mix = (
-        MIX if traits.convex_costs(shop) else MIX._replace(far=LATE_JOBS_FAR, far_reach=WIDTH + 2 * shop.jobs)
-    )
+    timed = new_timed(data, start.plan.sequence)
+    penalty = _new_penalty(guide.delay_cost or 1.0, cap_is_wall)
+    walk = Walk(timed, timed.order.copy(), np.zeros(WIDTH, np.int64), penalty, new_state(random))
 
     cells = data.processing.size
     scale = operation / CHANGES_PER_OPERATION * guide.delay_cost * short_run_factor(shop, context, cells)
     if not shop.flow.machines_may_idle:
         scale *= NO_IDLE_HEAT
+    has_lumps = not traits.convex_costs(shop)
     has_few_jobs = shop.jobs <= FEW_JOBS
     longest = FEW_JOBS_STEPS if has_few_jobs else COOLING_STEPS * shop.jobs**2
     known = start.value
-    for piece in coolings(context, longest, fixed=1 + SLICE_CELLS // cells):
-        if has_few_jobs and piece.reheats:
-            random.shuffle(walk.timed.order[1:])
+    for part in coolings(context, longest, fixed=1 + SLICE_CELLS // cells):
+        if has_few_jobs and part.reheats:
+            random.shuffle(timed.order[1:])
         best = shared.best
-        if best.value < known and piece.may_adopt:
-            walk.timed.order[1:] = best.plan.sequence
+        is_stuck = not has_few_jobs and not cap_is_wall and penalty.now[0] >= penalty.most
+        if is_stuck or (best.value < known and part.may_adopt):
+            timed.order[1:] = best.plan.sequence
+            if keep is not None and best.plan is not keep:  # other jobs may be late in it
+                keep = best.plan
+                cap = cap_account(shop, data, keep)
         known = best.value
         guide = follow(guide, data, known, operation)
-        temperature = scale * COOLING.at(piece.done) * min(1, FREEZING * (1 - piece.done))
-        value = anneal(data, walk, trials, guide, cap, mix, known - data.offset, temperature, piece.steps)
+        mix = _mix_for_lumps(data, timed) if has_lumps else MIX
+        temperature = scale * COOLING.at(part.done) * min(1, FREEZING * (1 - part.done))
+        value = anneal(data, walk, trials, guide, cap, mix, known - data.offset, temperature, part.steps)
         if value + data.offset < known:
             known = value + data.offset
             shared.offer(Solution(known, Plan.of_sequence(shop, walk.best[1:])), "search")
@@ -134,14 +173,24 @@ def _mean_operation(shop: Shop) -> float:
     return operation + float(shop.deterioration_penalty.mean()) * PENALTY_SHARE
 
 
-def _new_walk(data: PermutationData, sequence: Ints, penalty: float, state: Array) -> Walk:
-    timed = new_timed(data, sequence)
-    return Walk(
-        timed=timed,
-        best=timed.order.copy(),
-        energies=np.zeros(WIDTH, np.int64),
-        penalty=(penalty or 1.0) * np.array([1, 1 / PENALTY_RANGE, PENALTY_RANGE]),
-        random=state,
+def _mix_for_lumps(data: PermutationData, timed: Timed) -> Mix:
+    """Changes reach over the whole sequence, and each touches the part in which the jobs are on time."""
+    jobs = timed.order[1:]
+    on_time = (np.diff(timed.costs) == 0) & (data.costs.lump[jobs] > 0)
+    front = int(np.flatnonzero(on_time).max(initial=0)) + FRONT_MARGIN
+    return MIX._replace(swaps=LUMP_SWAPS, far=LUMP_FAR, far_reach=WIDTH + 2 * len(jobs), front=front)
+
+
+def _new_penalty(first: float, is_wall: bool) -> Penalty:
+    if is_wall:
+        wall = first * WALL_PENALTY
+        return Penalty(np.array([wall]), least=wall, most=wall, rise=1.0, fall=1.0)
+    return Penalty(
+        np.array([first]),
+        least=first * LEAST_PENALTY,
+        most=first * MOST_PENALTY,
+        rise=PENALTY_RISE,
+        fall=PENALTY_FALL,
     )
 
 
@@ -184,18 +233,18 @@ def anneal(
         reach = WIDTH if uniform(state) > mix.far else mix.far_reach
         if jobs > 2 and uniform(state) < mix.swaps:
             length = 0
-            source, low, used = _choose_swaps(state, jobs, reach)
+            source, low, used = _choose_swaps(state, jobs, reach, mix.front)
             entries = run_swaps(data, timed, trials, source, low, used)
             unchanged = -1
         else:
             length = _choose_length(state, jobs, mix.longer)
-            source, low, used = _choose_moves(state, jobs - length + 1, reach)
+            source, low, used = _choose_moves(state, jobs - length + 1, reach, mix.front)
             entries = run_moves(data, timed, trials, source, length, low, used)
             unchanged = source - 1 - low
         tally(data, timed, trials, guide.account, entries)
         if cap.is_active:
             _add_penalties(data, walk, trials, cap, entries, excess)
-            current = _penalised(energy, excess, walk.penalty[NOW])
+            current = _penalised(energy, excess, walk.penalty.now[0])
             lane = _draw(walk.energies, used, unchanged, current, temperature, state)
         else:
             lane = _draw(row_of(trials.values, 0), used, unchanged, energy, temperature, state)
@@ -209,9 +258,9 @@ def anneal(
 
 
 @inline
-def _choose_swaps(state: Array, jobs: int, reach: int) -> tuple[int, int, int]:
+def _choose_swaps(state: Array, jobs: int, reach: int, front: int) -> tuple[int, int, int]:
     """A position, and the first and the number of the later ones to swap it with."""
-    source = 1 + below(state, jobs - 2)
+    source = 1 + below(state, min(jobs - 2, front))
     low = max(source + 2, min(source + 2 + below(state, reach - WIDTH + 1), jobs + 1 - WIDTH))
     return source, low, min(WIDTH, jobs + 1 - low)
 
@@ -226,11 +275,13 @@ def _choose_length(state: Array, jobs: int, longer: float) -> int:
 
 
 @inline
-def _choose_moves(state: Array, places: int, reach: int) -> tuple[int, int, int]:
+def _choose_moves(state: Array, places: int, reach: int, front: int) -> tuple[int, int, int]:
     """The position of a block that has so many places, and the first and the number of those to try."""
     source = 1 + below(state, places)
     used = min(WIDTH, places)
     low = source - 1 - below(state, reach) + (reach - WIDTH) // 2
+    if source > front:  # bring a late job forward
+        low = below(state, front) - WIDTH // 2
     return source, max(0, min(places - used, low)), used
 
 
@@ -255,8 +306,9 @@ def _add_penalties(
     data: PermutationData, walk: Walk, trials: Trials, cap: CapAccount, entries: Entries, excess: int
 ) -> None:
     """Adapt the penalty to the walk's `excess`, and fill `walk.energies` from the guide's `trials.values`."""
-    penalty = walk.penalty[NOW] * (PENALTY_RISE if excess > 0 else PENALTY_FALL)
-    walk.penalty[NOW] = penalty = max(walk.penalty[LEAST], min(walk.penalty[MOST], penalty))
+    rule = walk.penalty
+    penalty = rule.now[0] * (rule.rise if excess > 0 else rule.fall)
+    rule.now[0] = penalty = max(rule.least, min(rule.most, penalty))
     values = row_of(trials.values, 0)
     copy(values, walk.energies)
     tally(data, walk.timed, trials, cap.account, entries)

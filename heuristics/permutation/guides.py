@@ -11,18 +11,19 @@ import numpy as np
 from flowshop.heuristics.common.cooling import delay_cost
 from flowshop.heuristics.permutation.trials import Account, new_account
 from flowshop.instances import traits
-from flowshop.instances.arrays import NEVER
-from flowshop.instances.costs import Cap, Costs
+from flowshop.instances.arrays import NEVER, Ints
+from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.costs import CostData
 from flowshop.instances.kernels.layout import costs_on_clock
 from flowshop.instances.kernels.permutation import PermutationData
-from flowshop.instances.schedule import Solution
+from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
+from flowshop.instances.timing import time_plan
 
 # A lump becomes a small step at the job's date and then a ramp, on which a job that is just late is cheap.
-RAMP_OPERATIONS = 4.0  # the ramp's length: a longer one has more slope, and follows the objective less
-STEP_SHARE = 0.25  # the step's height over the ramp's. Without it, many jobs end just after their dates
-RAMP_HEAT = 4.0  # the temperature's unit, in mean slopes
+RAMP_OPERATIONS = 2.0  # the ramp's length: a longer one has more slope, and follows the objective less
+STEP_SHARE = 0.5  # the step's height over the ramp's. Without it, many jobs end just after their dates
+RAMP_HEAT = 8.0  # the temperature's unit, in mean slopes
 STEEPEST = 100  # the slope of the heaviest job: slopes are whole numbers, and must not overflow
 
 # The greatest cost becomes the sum of what the jobs cost beyond a threshold.
@@ -76,21 +77,38 @@ def _beyond_threshold(data: PermutationData, best: int, operation: float) -> Acc
     return new_account(data, data.costs._replace(date=date.astype(data.costs.date.dtype), is_sum=True))
 
 
-def cap_account(shop: Shop, data: PermutationData, start: Solution) -> CapAccount:
-    """The cap as the annealing measures it: where it can, by the total time that jobs overrun deadlines."""
+def cap_account(shop: Shop, data: PermutationData, keep: Plan | None = None) -> CapAccount:
+    """The cap as the annealing measures it: where it can, by the total time that jobs overrun deadlines.
+
+    A cap on the greatest cost, or of 0, is such a deadline for each job. A cap on lumps has no slope that
+    would lead back to it. Given a plan within that cap to `keep`, it is narrowed to one that has: no job
+    costs more than in that plan.
+    """
     cap = shop.cap
     if cap is None:
         return CapAccount(new_account(data, data.costs), allowed=0, is_active=False)
-    if cap.costs.is_sum and cap.value > 0:
+    zeros = np.zeros(shop.jobs, np.int64)
+    if not cap.costs.is_sum or cap.value == 0:
+        deadlines = cap.costs.deadlines(cap.value, earliest=zeros)
+    elif keep is not None:
+        deadlines = _latest_at_equal_cost(cap.costs, _job_ends(shop, keep))
+    else:
         costs, certain = costs_on_clock(shop, data, cap.costs)
         return CapAccount(new_account(data, costs), allowed=cap.value - certain, is_active=True)
-    costs, _ = costs_on_clock(shop, data, _overruns(cap))
+    overruns, _ = costs_on_clock(shop, data, Costs(deadlines, rate=zeros + 1, lump=zeros, is_sum=True))
     overflows = data.longest * shop.jobs >= NEVER
-    account = new_account(data, costs, saturation=NEVER // shop.jobs if overflows else None)
+    account = new_account(data, overruns, saturation=NEVER // shop.jobs if overflows else None)
     return CapAccount(account, allowed=0, is_active=True)
 
 
-def _overruns(cap: Cap) -> Costs:
-    """Costs that add up to 0 just within the cap. A cap on the greatest cost, or of 0, holds job by job."""
-    zeros = np.zeros_like(cap.costs.date)
-    return Costs(cap.costs.deadlines(cap.value, earliest=zeros), rate=zeros + 1, lump=zeros, is_sum=True)
+def _latest_at_equal_cost(costs: Costs, ends: Ints) -> Ints:
+    """[job]: the latest end at which it costs no more than at this one."""
+    is_flat = (costs.rate == 0) & ((ends > costs.date) | (costs.lump == 0))
+    return np.where(is_flat, NEVER, np.maximum(ends, costs.date))
+
+
+def _job_ends(shop: Shop, plan: Plan) -> Ints:
+    ends = np.zeros(shop.jobs, np.int64)
+    for slot in time_plan(shop, plan):
+        ends[slot.job] = max(ends[slot.job], slot.end)
+    return ends

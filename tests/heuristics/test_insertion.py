@@ -9,7 +9,9 @@ from flowshop.heuristics.common import random as chance
 from flowshop.heuristics.permutation.beam import Style, beam_search
 from flowshop.heuristics.permutation.insertion import GAP, VALUE, new_scan, scan_block
 from flowshop.heuristics.permutation.iterated_greedy import BEST, CURRENT, iterate, new_walk
+from flowshop.heuristics.permutation.mirror import mirror_of
 from flowshop.heuristics.permutation.window import window_of
+from flowshop.instances import traits
 from flowshop.instances.kernels.blocks import blocks_of
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.kernels.layout import permutation_data
@@ -99,6 +101,20 @@ def test_a_window_values_the_whole_sequence(flow, first):
     window = window_of(data, order, first, first + 10)
     order[first : first + 10] = order[first + inner]
     assert value_of(window, inner, data.edges[0].copy()) == makespan(shop, order)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("flow", ["buffered", "blocking", "no-wait"])
+def test_the_mirrors_makespan_is_the_greatest_tardiness(flow, seed):
+    features = "setups", "initial_setups", "transfer"
+    shop = ticks(random_shop(seed, 8, 4, features=features, flow=flow, objective="max-tardiness"))
+    assert traits.mirrors_to_makespan(shop)
+    data = permutation_data(shop)
+    mirror = mirror_of(data)
+    random = np.random.default_rng(seed)
+    for order in (random.permutation(8) for _ in range(20)):
+        value = value_of(mirror, order[::-1].copy(), mirror.edges[0].copy()) + mirror.offset
+        assert max(value, data.offset) == evaluate(shop, Plan.of_sequence(shop, order)).value
 
 
 def test_the_scan_runs_on_vector_instructions():

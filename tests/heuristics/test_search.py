@@ -1,9 +1,14 @@
+import numpy as np
 import pytest
 
 import flowshop
 from flowshop import Instance
+from flowshop.heuristics.permutation import annealing
+from flowshop.instances.objectives import OBJECTIVES
+from flowshop.instances.schedule import Plan
+from flowshop.instances.timing import evaluate
 from tests import brute_force
-from tests.shops import ALL_TIMES, random_shop, tiny_shop
+from tests.shops import ALL_TIMES, new_context, random_shop, ticks, tiny_shop, tiny_shop_with_ties
 
 
 def search(shop, iterations, **options):
@@ -19,10 +24,41 @@ def test_finds_the_optimum_of_tiny_shops(seed):
     assert result.bound <= result.value == brute_force.optimum(keywords)
 
 
+@pytest.mark.parametrize("seed", range(150))
+def test_breaks_the_ties_of_tiny_shops(seed):
+    keywords, then = tiny_shop_with_ties(seed)
+    result = search(Instance(**keywords), 5000, then=then)
+    assert (result.value, result.then.value) == brute_force.optima(keywords, then)
+
+
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ("makespan", "weighted-late-jobs"),
+        ("weighted-tardiness", "max-tardiness"),
+        ("max-tardiness", "weighted-completion"),
+        ("weighted-late-jobs", "makespan"),
+    ],
+)
+@pytest.mark.parametrize("flow", ["buffered", "no-idle"])
+def test_a_capped_shop_improves_within_its_cap(flow, first, then):
+    shop = ticks(random_shop(0, 40, 3, 20, None, (*ALL_TIMES, "due"), objective=first, flow=flow))
+    start = evaluate(shop, Plan.of_sequence(shop, np.arange(40)))
+    capped = shop.capped(start.value, OBJECTIVES[then])
+    before = evaluate(capped, start.plan)
+    context = new_context(capped, start=before, iterations=3000)
+    annealing.search(capped, context)
+    best = context.shared.best
+    assert evaluate(shop, best.plan).value <= start.value
+    assert evaluate(capped, best.plan).value == best.value < before.value
+
+
 @pytest.mark.parametrize(
     ("machines", "features", "rules"),
     [
         (None, ALL_TIMES, {"objective": "weighted-tardiness"}),
+        (None, ALL_TIMES, {"objective": "weighted-late-jobs"}),
+        (None, ("setups",), {"objective": "max-tardiness"}),
         (None, ("setups",), {"flow": "no-wait"}),
         (None, ALL_TIMES, {"permutation": False}),
         ([2, 3, 1], (*ALL_TIMES, "deterioration"), {"objective": "weighted-completion"}),
