@@ -105,6 +105,7 @@ def pyomo_model(
     formulation = milp.build(shop, windows, hint, shop.tick, shop.value_unit, lambda: None)
 
     def time_of(variable: Any) -> float:
+        """The variable's time, without the solver's float noise."""
         ticks = variable.value / shop.tick
         return (
             to_user(round(ticks), shop.tick)

@@ -24,7 +24,8 @@ def read_back(shop: Shop, field: Field) -> tuple[Any, ...] | None:
     partner_is_used = field.partner is not None and is_used(shop, fields.BY_KEY[field.partner])
     if not (field.reads_back_unused or partner_is_used or is_used(shop, field)):
         return None
-    ticks, unit = getattr(shop, field.key), _unit(shop, field)
+    ticks = getattr(shop, field.key)
+    unit = _unit(shop, field)
     match field.shape:
         case Shape.BY_JOB:
             return _row(ticks, unit)

@@ -156,6 +156,7 @@ class FieldReader:
         return [counts.get(stage, 1) for stage in range(len(self.stages))]
 
     def _given_machines(self, machines: Any) -> list[int]:
+        """Require a whole number of machines for each stage."""
         row = entries(machines, "machines", "stage", len(self.stages))
         counts = numbers(row, lambda stage: f"machines, stage {self.stages[stage]}").tolist()
         for stage, count in zip(self.stages, counts, strict=True):
@@ -178,18 +179,18 @@ class FieldReader:
         return np.append(0.0, numbers(row, lambda stage: f"{field.key}, after stage {self.stages[stage]}"))
 
     def _by_operation(self, field: Field, value: Any) -> Floats:
-        key, required = field.key, field.required
+        """Read a field that is shaped like `processing` as [job, machine]."""
         table = _defaults(field, len(self.jobs), self.first_machine[-1])
         if value is None:
             return table
-        for job, row in enumerate(self._rows(value, key)):
+        for job, row in enumerate(self._rows(value, field.key)):
             if (quick := _quickly(row, 1)) is not None:
                 table[job] = np.repeat(quick, self.machines)
                 continue
             for stage, entry in enumerate(row):
-                place = f"{key}, job {self.jobs[job]}, stage {self.stages[stage]}"
-                cells = self._cells(entry, place, self.machines[stage], nullable=not required)
-                if required and np.isnan(cells).all():
+                place = f"{field.key}, job {self.jobs[job]}, stage {self.stages[stage]}"
+                cells = self._cells(entry, place, self.machines[stage], nullable=not field.required)
+                if field.required and np.isnan(cells).all():
                     raise InputError(f"{place}: no machine can run the job")
                 table[job, self.first_machine[stage] : self.first_machine[stage + 1]] = cells
         return table

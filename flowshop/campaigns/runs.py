@@ -65,6 +65,7 @@ def failure(settings: Record, error: BaseException | str) -> Record:
 
 
 def _run_ours(run: PlannedRun) -> Record:
+    """Run one of our methods on one thread."""
     result = solve(
         run.instance,
         method=run.variant.name,

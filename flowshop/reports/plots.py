@@ -87,8 +87,8 @@ def _deviations_at(run: MeasuredRun, shares: Floats) -> Floats:
     history = [step[:2] for step in run.record["history"]] or [[0, run.record["value"]]]
     seconds, values = np.array(history, np.float64).T
     moments = np.append(shares[:-1] * run.record["time_limit"], np.inf)
-    deviations: Floats = np.append(np.nan, run.shop.deviation(values))
-    return deviations[seconds.searchsorted(moments, "right")]
+    deviations = np.append(np.nan, run.shop.deviation(values))
+    return np.asarray(deviations[seconds.searchsorted(moments, "right")])
 
 
 def _by_method(methods: list[str], label: str) -> tuple[Figure, Any]:

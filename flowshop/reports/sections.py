@@ -39,6 +39,7 @@ def tests(comparison: Comparison) -> list[Section]:
 
 
 def _ranks(comparison: Comparison) -> Section:
+    """The mean ranks, with Friedman's test and the critical difference."""
     notes = []
     if comparison.friedman:
         notes.append("Friedman: chi-square {:.2f}, p = {:.3g}.".format(*comparison.friedman))
@@ -57,6 +58,7 @@ def _ranks(comparison: Comparison) -> Section:
 
 
 def _pairs(comparison: Comparison) -> Section:
+    """A row for each pair of methods that Wilcoxon's test compares."""
     columns = "method", "against", "better on", "worse on", "R+", "R-", "p", "p (Holm)"
     rows = [
         (first, second, str(wins), str(losses), f"{plus:g}", f"{minus:g}", f"{p:.3g}", f"{holm:.3g}")

@@ -144,6 +144,7 @@ def studies_of(records: list[Record], references: References) -> list[Study]:
 
 
 def _study(title: str, records: list[Record], references: References) -> Study:
+    """Measure the records of one objective and flow."""
     labels = _labels(records)
     by_shop = grouped(records, lambda record: (record["instance"], record["hash"]))
     shops = [_measured(shop_records, labels, references) for shop_records in by_shop.values()]
@@ -180,6 +181,7 @@ def _measured(
 
 
 def _variant(record: Record) -> _Variant:
+    """What sets the run's method apart from others of the same name."""
     factor = record.get("time_factor")
     budget = f"{record['time_limit']:g} s" if factor is None else f"factor {factor:g}"
     if iterations := record.get("iteration_limit"):
@@ -205,6 +207,7 @@ def _labels(records: list[Record]) -> dict[_Variant, str]:
 
 
 def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
+    """Sum up one method's runs on the shops of one size."""
     shops = list(grouped(runs, lambda run: (run.shop.name, run.record["hash"])).values())
 
     def over_shops(measure: Callable[[MeasuredRun], float], combine: Any = np.mean) -> float:

@@ -43,7 +43,8 @@ class Jobs(NamedTuple):
             return False
         if said & {"family", "colour", "color"} or self.families == self.names:
             return True
-        jobs, families = len(labels & set(self.names)), len(labels & set(self.families))
+        jobs = len(labels & set(self.names))
+        families = len(labels & set(self.families))
         if jobs == families == len(labels):
             raise table.error(
                 "its names can be jobs or families: head their column 'from job' or 'from family'"
@@ -172,7 +173,8 @@ def _stage_columns(table: Table, machines: dict[str, int], taken: set[int]) -> C
         raw = table.header.cell(column)
         match = re.fullmatch(r"(.*?) ?#(\d{1,6})", raw if literal else stage, re.DOTALL)
         if match and stage not in machines and words.unmarked(match[1]) in machines:
-            stage, machine = words.unmarked(match[1]), int(match[2])
+            stage = words.unmarked(match[1])
+            machine = int(match[2])
             if not 1 <= machine <= machines[stage]:
                 raise table.header.error(
                     column, f"{stage} has {machines[stage]} machines, and no machine {machine}"

@@ -72,7 +72,9 @@ class Table:
         if not rows:
             raise self.error("it is empty")
         top = _header_index(rows)
-        self.above, self.header, self.rows = rows[:top], rows[top], rows[top + 1 :]
+        self.above = rows[:top]
+        self.header = rows[top]
+        self.rows = rows[top + 1 :]
         self.headings = {column: self.header.text(column) for column in _filled(self.header)}
         self.first = min(
             [*self.headings, *(column for row in self.rows[:1] for column in _filled(row))], default=0
