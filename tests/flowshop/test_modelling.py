@@ -66,3 +66,10 @@ def test_a_written_milp_has_the_shops_optimum(command, suffix, seed):
 def test_the_example(capsys):
     runpy.run_path(Path(__file__).parents[2] / "examples" / "extend_model.py")
     assert capsys.readouterr().out.startswith("makespan 50 with the break, and 38 at best without it")
+
+
+@pytest.mark.parametrize(("objective", "optimum"), [("weighted-late-jobs", 1.5), ("max-tardiness", 0.25)])
+def test_a_models_objective_is_in_the_users_units(objective, optimum):
+    shop = Instance([[0.5], [1.25]], due=[0.5, 1.5], weight=[1.5, 4.5], objective=objective)
+    for value, result in solve_cpsat(flowshop.cpsat_model(shop)), solve_pyomo(flowshop.pyomo_model(shop)):
+        assert (value, result.value) == (pytest.approx(optimum), optimum)
