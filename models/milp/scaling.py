@@ -3,12 +3,20 @@
 from fractions import Fraction
 
 from flowshop.instances.costs import Costs
-from flowshop.models.solvers.highs import shrink
+from flowshop.instances.shop import Shop
+from flowshop.models.solvers.highs import LARGEST_TRUSTED, shrink
 
 # HiGHS's tolerances are absolute, so numbers far above these ask more digits of it than floats have.
 LARGEST_TIME = 2**16
 LARGEST_RATE = 2**8
 LARGEST_LUMP = LARGEST_TIME * LARGEST_RATE
+
+
+def is_trusted(shop: Shop, latest: int) -> bool:
+    """Does HiGHS's bound count, for a model whose times reach `latest`? Scaling cannot widen this range."""
+    all_costs = [shop.costs, shop.cap.costs] if shop.cap else [shop.costs]
+    factors = [max(costs.rate.max(), costs.lump.max()) for costs in all_costs]
+    return bool(max(latest, *factors) <= LARGEST_TRUSTED)
 
 
 def time_unit(latest: int) -> Fraction:

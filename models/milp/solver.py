@@ -67,6 +67,7 @@ def solve(shop: Shop, context: EngineContext) -> None:
     formulation = built
     highs, columns = load(formulation.model, context)
     largest = shop.costs.ceiling(latest)
+    is_trusted = scaling.is_trusted(shop, latest)
 
     def report_solution(values: Floats) -> None:
         for column, value in zip(columns, values.tolist(), strict=True):
@@ -74,7 +75,8 @@ def solve(shop: Shop, context: EngineContext) -> None:
         reporting.offer(shop, context, formulation.queues(), SOURCE)
 
     def report_bound(bound: float) -> None:
-        reporting.prove(context, safe_bound(bound / float(unit), largest), SOURCE)
+        if is_trusted:
+            reporting.prove(context, safe_bound(bound / float(unit), largest), SOURCE)
 
     highs.set(mip_abs_gap=PROVING_GAP * float(unit))
     highs.on_solution(report_solution)
@@ -84,7 +86,11 @@ def solve(shop: Shop, context: EngineContext) -> None:
         report_solution(values)
     if status in ("optimal", "stopped"):
         report_bound(highs.bound)
-    if status != "stopped" and not shared.closed:
+    if shared.closed:
+        return
+    if not is_trusted:
+        shared.note("milp gave no bound: the times or weights have too many digits for its tolerances")
+    elif status != "stopped":
         shared.note(
             f"milp ended without a proof ({status}): the times have too many digits for its tolerances"
         )

@@ -18,7 +18,7 @@ from flowshop.models.bounds.assignment import duals_of, seconds_to_assign
 from flowshop.models.no_wait.subtour_model import NOISE, SubtourModel
 from flowshop.models.no_wait.tours import TourProblem, cheapest_cycles, tour_problem
 from flowshop.models.solvers import reporting
-from flowshop.models.solvers.highs import PROVING_GAP, safe_bound
+from flowshop.models.solvers.highs import LARGEST_TRUSTED, PROVING_GAP, safe_bound
 
 SOURCE = "subtours"
 ASSIGNMENT_TIME = 0.5  # the share of the time left that the assignment may take, as it cannot be stopped
@@ -102,8 +102,11 @@ class _Prover:
         """A bound on the tours of these arcs, which include all up to the length `longest`.
 
         It is None if the time runs out. With it come the cuts that the solutions broke.
+        Costs beyond the range in which HiGHS is trusted are rounded down into it.
         """
-        model = SubtourModel(self.cost, arcs, cuts, self.context)
+        grain = 1 + int(self.cost[arcs].max(initial=0)) // (LARGEST_TRUSTED + 1)
+        cost = self.cost if grain == 1 else np.floor(self.cost / grain)
+        model = SubtourModel(cost, arcs, cuts, self.context)
         broken = [cuts[:0]]
 
         def take(flow: Floats) -> None:
@@ -118,7 +121,7 @@ class _Prover:
         least = None
         if status == "optimal" and (flow := model.highs.values) is not None:
             take(flow)
-            least = safe_bound(model.highs.bound / model.scale, TOLERANCE_FACTOR * longest)
+            least = grain * safe_bound(model.highs.bound / model.scale, TOLERANCE_FACTOR * longest / grain)
         elif status == "infeasible":
             least = longest + 1
         return least, np.vstack(broken)

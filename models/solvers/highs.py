@@ -15,6 +15,9 @@ from flowshop.models.solvers.reporting import SEEDS, must_stop
 
 TOLERANCE = 1e-7  # of the largest objective that a model can reach: HiGHS's own is as much for each row
 LEAST_TOLERANCE = 1e-4  # for small objectives, whose rows may still hold large numbers
+# HiGHS takes a variable within 1e-6 of a whole number as whole. Times a number up to this, that is well
+# under half a unit. With larger ones it has cut off optima, so its bound on such a model is not taken.
+LARGEST_TRUSTED = 2**18
 PROVING_GAP = 0.4  # values are whole, so a bound this close is a proof, with room for the tolerance
 
 

@@ -19,7 +19,7 @@ from flowshop.models.milp.solver import build as build_milp
 from flowshop.models.milp.solver import load
 from flowshop.models.milp.solver import solve as milp
 from flowshop.models.solvers import exact, reporting
-from flowshop.models.solvers.highs import safe_bound
+from flowshop.models.solvers.highs import LARGEST_TRUSTED, safe_bound
 from tests import brute_force
 from tests.shops import new_context, random_shop, ticks, tiny_shop, tiny_shop_with_ties
 
@@ -86,12 +86,45 @@ def test_a_schedule_beyond_the_cap_is_dropped():
 
 @pytest.mark.parametrize("seed", range(300, 360))
 def test_times_near_a_billion(seed):
-    """The MILP's floats cannot tell such values apart, so it must claim less. The others are exact."""
+    """The MILP's floats cannot tell such values apart, so it must claim nothing. The others are exact."""
     keywords = tiny_shop(seed, 10**9)
     optimum = brute_force.optimum(keywords)
     assert run_from_a_poor_start("cpsat", keywords) == (optimum, optimum, [])
     bound, value, _ = run_from_a_poor_start("milp", keywords)
-    assert 0.999 * optimum - 10**5 <= bound <= optimum <= value
+    assert bound <= optimum <= value
+
+
+def tiny_and_large_times(seed, large):
+    """A tiny shop in which most times are below 20, and a third are near `large`."""
+    keywords, draw = tiny_shop(seed), random.Random(seed)
+
+    def mixed(entry):
+        if isinstance(entry, list):
+            return [mixed(inner) for inner in entry]
+        return draw.randint(large // 2, large) if entry is not None and draw.random() < 1 / 3 else entry
+
+    keywords |= {key: mixed(keywords[key]) for key in ("processing", "due") if key in keywords}
+    return keywords | {"weight": [draw.choice([1, draw.randint(1, 999)]) for _ in keywords["processing"]]}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_highs_is_right_at_the_edge_of_its_range(seed):
+    keywords = tiny_and_large_times(seed, LARGEST_TRUSTED // 8)
+    bound, value, _ = run_from_a_poor_start("milp", keywords)
+    assert bound <= brute_force.optimum(keywords) <= value
+
+
+def test_highs_gives_no_bound_beyond_its_range():
+    """HiGHS's presolve can cut off this shop's optimum."""
+    keywords = {
+        "processing": [[7, 840404, 3], [12, 4, 15], [881238, 4, 2], [18, 8, 939754], [696909, 19, 818260]],
+        "weight": [1, 1, 1, 879, 726],
+        "objective": "weighted-completion",
+        "flow": "no-idle",
+    }
+    bound, _, notes = run_from_a_poor_start("milp", keywords)
+    assert bound == 0
+    assert notes == ["milp gave no bound: the times or weights have too many digits for its tolerances"]
 
 
 @pytest.mark.parametrize("seed", range(60))
