@@ -31,12 +31,12 @@ from flowshop.instances.shop import Shop
 MEAN_END_WEIGHT = 0.5  # of the last machines' mean end beside the makespan: it rewards the other machines too
 
 # In mean operations. Wider gives a slope to more jobs, but is less like the objective.
-THRESHOLD_MARGIN = 1.0  # from the best value down to the threshold, as a cooling begins. It shrinks to a tick
-HALF_LUMP_TARDINESS = 2.0  # a job that is so late pays half of the gradual part of its lump
-LUMP_STEP = 0.3  # the share of a lump that is paid at once, so that being just on time beats being just late
+THRESHOLD_MARGIN = 0.6  # from the best value down to the threshold, as a cooling begins. It shrinks to a tick
+HALF_LUMP_TARDINESS = 4.0  # a job that is so late pays half of the gradual part of its lump
+LUMP_STEP = 0.1  # the share of a lump that is paid at once, so that being just on time beats being just late
 
 PENALTY_RANGE = 100.0  # the penalty stays within this factor of its first value
-PENALTY_STEPS = 100.0  # × jobs: so many steps change it by a factor of e, which leaves time to respond
+PENALTY_STEPS = 300.0  # × jobs: so many steps change it by a factor of e, which leaves time to respond
 
 
 class Guide(NamedTuple):

@@ -39,16 +39,20 @@ QUEUES = Tuning(Cooling(hot=0.7, cold=0.1), cooling_steps=3000, slice_cells=1_00
 
 LIST_MARGIN = 6  # in temperature units: a second pass seldom wins back more than this
 FINAL_PEAK_WEIGHT = 0.5  # the guide of sequences turns from the machines' mean toward their longest, this far
-LUMP_TEMPERATURE = 0.2  # the temperature unit, in mean lumps: a job turns late only now and then
-GREATEST_COST_TEMPERATURE = 3.0  # in small changes: each moves several jobs beyond the guide's threshold
+LUMP_TEMPERATURE = 0.06  # the temperature unit, in mean lumps: a job turns late only now and then
+GREATEST_COST_TEMPERATURE = 4.0  # in small changes: each moves several jobs beyond the guide's threshold
+FIRST_PENALTY = 3.0  # in temperature units, for a small change beyond the cap: it is seldom accepted
 
 # The share of a run that goes to sequences. They reorder jobs quickly, and queues then refine the schedule.
 SEQUENCE_SHARE_OF_SUMS = 0.1  # every operation counts, so most of the gain is in the refining
 SEQUENCE_SHARE_OF_PLATEAUS = 0.35  # few jobs decide the value, and it takes large moves to change which
+SEQUENCE_SHARE_UNDER_A_CAP = 0.1  # a tight cap leaves room only for the small moves of queues
 
 
 def sequence_share(shop: Shop) -> float:
     """The share of a run that `search_sequences` should get."""
+    if not traits.uncapped(shop):
+        return SEQUENCE_SHARE_UNDER_A_CAP
     if traits.adds_up(shop) and traits.convex_costs(shop):
         return SEQUENCE_SHARE_OF_SUMS
     return SEQUENCE_SHARE_OF_PLATEAUS
@@ -82,6 +86,8 @@ def search_sequences(shop: Shop, context: EngineContext) -> None:
             shared.offer(Solution(value, decoder.plan_of(walk.decoded)), "sequences")
             if cap.is_used:
                 cap.protect(decoder.job_ends(walk.decoded))
+        if cap.is_stuck:  # the decoder may have no schedule within the cap, so leave the time to queues
+            return
 
 
 def search_lists(shop: Shop, context: EngineContext) -> None:
@@ -119,8 +125,8 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
     tails = queue_annealing.least_tails(shop)
     record = queue_annealing.new_record(shop)
     random = new_state(context.random())
-    known, start = shared.best.value, shared.best.plan
-    queues = queues_of(shop, start)
+    known = shared.best.value
+    queues = queues_of(shop, shared.best.plan)
 
     longest = QUEUES.cooling_steps * shop.jobs**2 * shop.stages
     for part in coolings(context, longest, fixed=1 + QUEUES.slice_cells // queues.end.size):
@@ -176,9 +182,9 @@ def _temperature_unit(shop: Shop, context: EngineContext) -> float:
 
 
 def _soft_cap(shop: Shop, context: EngineContext, unit: float) -> SoftCap:
-    """A cap whose penalty starts where a small change beyond it costs one unit of temperature."""
+    """The shop's cap, with a first penalty that suits this temperature unit."""
     small_change = max(1.0, _mean_operation(shop)) / CHANGES_PER_OPERATION
-    cap = new_soft_cap(shop, energy_per_tick=(unit or 1.0) / small_change)
+    cap = new_soft_cap(shop, energy_per_tick=FIRST_PENALTY * (unit or 1.0) / small_change)
     _protect_best(shop, context, cap)
     return cap
 
