@@ -18,7 +18,7 @@ from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
 from flowshop.heuristics.flexible.queues import queues_of
 from flowshop.instances import traits
 from flowshop.instances.arrays import Ints
-from flowshop.instances.kernels.flexible import FlexibleData, flexible_data
+from flowshop.instances.kernels.flexible import shared_flexible_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
@@ -63,7 +63,7 @@ def search_sequences(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
     shared = context.shared
-    data = _data(shop, context)
+    data = shared_flexible_data(shop, context.shared)
     operation = max(1.0, _mean_operation(shop))
     unit = _temperature_unit(shop, context)
     cap = _soft_cap(shop, context, unit)
@@ -95,7 +95,7 @@ def search_lists(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
     shared = context.shared
-    data = _data(shop, context)
+    data = shared_flexible_data(shop, context.shared)
     unit = _temperature_unit(shop, context)
     random = new_state(context.random())
     lists = None
@@ -118,7 +118,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
     shared = context.shared
-    data = _data(shop, context)
+    data = shared_flexible_data(shop, context.shared)
     operation = max(1.0, _mean_operation(shop))
     unit = _temperature_unit(shop, context)
     cap = _soft_cap(shop, context, unit)
@@ -152,12 +152,8 @@ def has_lists(shop: Shop, context: EngineContext) -> bool:
     """
     if not traits.heads_meet_tails(shop) or not traits.uncapped(shop):
         return False
-    data = _data(shop, context)
+    data = shared_flexible_data(shop, context.shared)
     return bool(data.identical.all()) and data.setups is None
-
-
-def _data(shop: Shop, context: EngineContext) -> FlexibleData:
-    return context.shared.cached("flexible", lambda: flexible_data(shop))
 
 
 def _mean_operation(shop: Shop) -> float:

@@ -15,10 +15,10 @@ from flowshop.heuristics.published.xuan_decoder import Decoder
 from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.blocks import Blocks, blocks_of
-from flowshop.instances.kernels.flexible import INFINITE, flexible_data
+from flowshop.instances.kernels.flexible import INFINITE, shared_flexible_data
 from flowshop.instances.kernels.jit import by_type
 from flowshop.instances.kernels.lanes import WIDTH, at, row_of
-from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import PermutationData, value_of
 from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
@@ -60,9 +60,9 @@ Evaluator = Any  # one of the three above. Which one is known when a kernel is c
 def evaluator_of(shop: Shop, shared: SharedBest, stop: Ints) -> Evaluator:
     """With one machine a stage, a sequence stands for one order at all stages."""
     if not traits.single_machines(shop):
-        decoder = xuan_decoder.new_decoder(shared.cached("flexible", lambda: flexible_data(shop)))
+        decoder = xuan_decoder.new_decoder(shared_flexible_data(shop, shared))
         return Decoding(decoder, np.zeros(shop.jobs, np.int64), stop)
-    data = shared.cached("line", lambda: permutation_data(replace(shop, permutation=True)))
+    data = shared_permutation_data(replace(shop, permutation=True), shared)
     if traits.heads_meet_tails(shop):
         blocks = shared.cached("blocks", lambda: blocks_of(data))
         return Accelerated(

@@ -17,7 +17,7 @@ from flowshop.heuristics.published.harness import Params, RunState, another_iter
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import inline, program, routine
 from flowshop.instances.kernels.lanes import at, row_of
-from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
@@ -37,7 +37,7 @@ class Parameters:
 def solve(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
-    data = context.shared.cached("line", lambda: permutation_data(shop))
+    data = shared_permutation_data(shop, context.shared)
     distance = data.setups.reshape(shop.jobs + 1, -1)  # in a no-wait shop's data, the gaps between ends
     by_spread = np.argsort(-shop.processing.std(axis=1), kind="stable")
     run_algorithm(_hbv, "hbv", shop, context, distance, by_spread)

@@ -9,6 +9,7 @@ from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.costs import CostData, cost_data
 from flowshop.instances.kernels.jit import inline
 from flowshop.instances.kernels.lanes import Table, at, present, row_of
+from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
 
 NO_JOB = -1  # the job before a machine's first
@@ -53,6 +54,11 @@ def flexible_data(shop: Shop) -> FlexibleData:
         costs=job_costs(shop.costs),
         is_last_end=shop.objective.is_last_end,
     )
+
+
+def shared_flexible_data(shop: Shop, shared: SharedBest) -> FlexibleData:
+    """The same, built once for all the engines of a run."""
+    return shared.cached("flexible data", lambda: flexible_data(shop))
 
 
 def job_costs(costs: Costs) -> CostData:
