@@ -43,6 +43,10 @@ LUMP_TEMPERATURE = 0.06  # the temperature unit, in mean lumps: a job turns late
 GREATEST_COST_TEMPERATURE = 4.0  # in small changes: each moves several jobs beyond the guide's threshold
 FIRST_PENALTY = 3.0  # in temperature units, for a small change beyond the cap: it is seldom accepted
 
+# With few jobs a cap leaves few schedules, far apart, so queues start hot enough to pass between them.
+FEW_JOBS = 8
+FEW_JOBS_COOLING = Cooling(hot=10.0, cold=0.3)
+
 # The share of a run that goes to sequences. They reorder jobs quickly, and queues then refine the schedule.
 SEQUENCE_SHARE_OF_SUMS = 0.1  # every operation counts, so most of the gain is in the refining
 SEQUENCE_SHARE_OF_PLATEAUS = 0.35  # few jobs decide the value, and it takes large moves to change which
@@ -128,6 +132,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
     known = shared.best.value
     queues = queues_of(shop, shared.best.plan)
 
+    cooling = FEW_JOBS_COOLING if cap.is_used and shop.jobs <= FEW_JOBS else QUEUES.cooling
     longest = QUEUES.cooling_steps * shop.jobs**2 * shop.stages
     for part in coolings(context, longest, fixed=1 + QUEUES.slice_cells // queues.end.size):
         if cap.is_stuck or (shared.best.value < known and part.may_adopt):
@@ -135,7 +140,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
             _protect_best(shop, context, cap)
         known = shared.best.value
         guide = new_guide(shop, operation, known, part.done)
-        temperature = unit * QUEUES.cooling.at(part.done)
+        temperature = unit * cooling.at(part.done)
         value = queue_annealing.anneal(
             data, queues, tails, guide, cap, record, known, temperature, part.steps, random
         )

@@ -109,23 +109,38 @@ def test_lists_do_not_serve_a_cap():
     assert not flexible.has_lists(capped, new_context(capped))
 
 
-def searched(shop, start=None, iterations=20_000, seed=0):
+def searched(shop, start=None, iterations=20_000):
     """The best of a search, which the checker has valued and found within any cap."""
-    context = new_context(shop, start=start and evaluate(shop, start.plan), iterations=iterations, seed=seed)
+    context = new_context(shop, start=start and evaluate(shop, start.plan), iterations=iterations)
     search(shop, context)
     assert evaluate(shop, context.shared.best.plan).value == context.shared.best.value
     return context.shared.best
 
 
+def tiny(seed, objective):
+    return random_shop(seed, 4, 2, 20, [2, 1 + seed % 2], (*ALL_TIMES, "due"), objective=objective)
+
+
+@pytest.mark.parametrize("objective", ["max-tardiness", "weighted-late-jobs"])
+def test_the_guides_lead_to_the_optimum(objective):
+    for seed in range(8):
+        shop = ticks(tiny(seed, objective))
+        assert searched(shop).value * shop.value_unit == brute_force.optimum(tiny(seed, objective))
+
+
 @pytest.mark.parametrize(("first", "then"), [(a, b) for a in OBJECTIVES for b in OBJECTIVES if a != b])
-def test_every_pair_of_objectives_meets_brute_force(first, then):
+def test_every_pair_of_objectives_meets_brute_force_within_the_cap(first, then):
     for seed in range(4):
-        keywords = random_shop(seed, 4, 2, 20, [2, 1 + seed % 2], (*ALL_TIMES, "due"), objective=first)
+        keywords = tiny(seed, first)
         shop = ticks(keywords)
-        best = min((searched(shop, seed=run) for run in range(3)), key=lambda solution: solution.value)
-        capped = shop.capped(best.value, OBJECTIVES[then])
-        found = best.value * shop.value_unit, searched(capped, best).value * capped.value_unit
-        assert found == brute_force.optima(keywords, then)
+        start = searched(shop)
+        capped = shop.capped(start.value, OBJECTIVES[then])
+        least = min(
+            brute_force._objective(keywords | {"objective": then}, ends)
+            for ends in brute_force._all_ends(keywords)
+            if brute_force._objective(keywords, ends) <= start.value * shop.value_unit
+        )
+        assert searched(capped, start).value * capped.value_unit == least
 
 
 def test_a_plan_without_tardiness_becomes_short():
