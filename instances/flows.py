@@ -1,10 +1,9 @@
 """The flows: how jobs pass from stage to stage. Nothing heavy is imported here."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Flow:
+class Flow(NamedTuple):
     name: str
     jobs_may_wait: bool = True  # otherwise an operation starts at the moment when its job arrives
     has_buffers: bool = True  # otherwise a job that waits does so on its last machine, and blocks it

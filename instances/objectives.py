@@ -9,11 +9,14 @@ Every objective is regular: ending a job later never lowers it. So the earliest 
 Nothing heavy is imported here, so that `--help` stays quick.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 
 class EndedJob(NamedTuple):
@@ -36,8 +39,9 @@ class JobCost(NamedTuple):
     lump: int = 0
 
 
-@dataclass(frozen=True)
 class Objective(ABC):
+    """A subclass is one objective, so all its instances are equal."""
+
     name: ClassVar[str]
     is_sum: ClassVar[bool]  # the jobs' costs add up. Otherwise only the greatest counts
     is_last_end: ClassVar[bool] = False  # it is the end of the schedule, whichever job ends there
@@ -52,6 +56,12 @@ class Objective(ABC):
     @abstractmethod
     def job_cost(self, due: int | None, weight: int) -> JobCost:
         """One job's cost. Where only the greatest counts, every rate must be 1 and every lump 0."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def __str__(self) -> str:
         return self.name

@@ -9,15 +9,13 @@ Nothing heavy is imported here, so that `--help` stays quick.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from flowshop.instances.shop import Shop
 
 
-@dataclass(frozen=True)
-class Trait:
+class Trait(NamedTuple):
     """Call it with a shop. `description` ends the sentence "this method needs ..."."""
 
     description: str

@@ -7,7 +7,6 @@ nothing heavy, and each entry imports its own code when it first runs.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from flowshop.instances.runtime.clock import startup
@@ -25,14 +24,16 @@ class EngineCode(NamedTuple):
     parameters: type | None = None  # a dataclass of what users may set
 
 
-@dataclass(frozen=True)
 class Engine:
     """Calling it runs it."""
 
-    name: str
-    summary: str
-    needs: tuple[Trait, ...]
-    _import: Callable[[], EngineCode]
+    def __init__(
+        self, name: str, summary: str, needs: tuple[Trait, ...], import_code: Callable[[], EngineCode]
+    ) -> None:
+        self.name = name
+        self.summary = summary
+        self.needs = needs
+        self._import_code = import_code
 
     def lacks(self, shop: Shop) -> list[Trait]:
         """The traits that it needs and the shop does not have."""
@@ -44,7 +45,7 @@ class Engine:
     def load(self) -> EngineCode:
         """Import its code, off the clock."""
         with startup:
-            return self._import()
+            return self._import_code()
 
     def __call__(self, shop: Shop, context: EngineContext) -> None:
         if lacking := self.lacks(shop):
