@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from flowshop.heuristics.common.ends import ends_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import time_plan
 
 FEWEST_SLICES = 20  # of a cooling: the temperature only falls between slices
 ADOPT_AFTER = 0.5  # of a cooling: while it is hotter, a search would lose a good schedule again at once
@@ -73,6 +73,5 @@ def delay_cost(shop: Shop, solution: Solution) -> float:
     costs = shop.costs
     if not costs.is_sum:
         return 1.0
-    ends = (slot for slot in time_plan(shop, solution.plan) if slot.stage == shop.stages - 1)
-    late = [slot.job for slot in ends if slot.end > costs.date[slot.job]]
+    late = ends_of(shop, solution.plan) > costs.date
     return float(max(costs.rate[late].sum(), costs.rate.mean()))

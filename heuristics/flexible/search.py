@@ -12,12 +12,12 @@ from flowshop.heuristics.common.cooling import (
     delay_cost,
     short_run_factor,
 )
+from flowshop.heuristics.common.ends import ends_of
 from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
 from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
 from flowshop.heuristics.flexible.queues import queues_of
 from flowshop.instances import traits
-from flowshop.instances.arrays import Ints
 from flowshop.instances.kernels.flexible import shared_flexible_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
@@ -192,11 +192,4 @@ def _soft_cap(shop: Shop, context: EngineContext, unit: float) -> SoftCap:
 
 def _protect_best(shop: Shop, context: EngineContext, cap: SoftCap) -> None:
     if cap.is_used and cap.has_lumps:
-        cap.protect(_job_ends(shop, context.shared.best.plan))
-
-
-def _job_ends(shop: Shop, plan: Plan) -> Ints:
-    ends = np.zeros(shop.jobs, np.int64)
-    for slot in time_plan(shop, plan):
-        ends[slot.job] = max(ends[slot.job], slot.end)
-    return ends
+        cap.protect(ends_of(shop, context.shared.best.plan))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.heuristics.common.cooling import delay_cost
+from flowshop.heuristics.common.ends import ends_of
 from flowshop.heuristics.permutation.trials import Account, new_account
 from flowshop.instances import traits
 from flowshop.instances.arrays import NEVER, Ints
@@ -18,7 +19,6 @@ from flowshop.instances.kernels.layout import costs_on_clock
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import time_plan
 
 # A lump becomes a small step at the job's date and then a ramp, on which a job that is just late is cheap.
 RAMP_OPERATIONS = 2.0  # the ramp's length: a longer one has more slope, and follows the objective less
@@ -91,7 +91,7 @@ def cap_account(shop: Shop, data: PermutationData, keep: Plan | None = None) -> 
     if not cap.costs.is_sum or cap.value == 0:
         deadlines = cap.costs.deadlines(cap.value, earliest=zeros)
     elif keep is not None:
-        deadlines = _latest_at_equal_cost(cap.costs, _job_ends(shop, keep))
+        deadlines = _latest_at_equal_cost(cap.costs, ends_of(shop, keep))
     else:
         costs, certain = costs_on_clock(shop, data, cap.costs)
         return CapAccount(new_account(data, costs), allowed=cap.value - certain, is_active=True)
@@ -105,10 +105,3 @@ def _latest_at_equal_cost(costs: Costs, ends: Ints) -> Ints:
     """[job]: the latest end at which it costs no more than at this one."""
     is_flat = (costs.rate == 0) & ((ends > costs.date) | (costs.lump == 0))
     return np.where(is_flat, NEVER, np.maximum(ends, costs.date))
-
-
-def _job_ends(shop: Shop, plan: Plan) -> Ints:
-    ends = np.zeros(shop.jobs, np.int64)
-    for slot in time_plan(shop, plan):
-        ends[slot.job] = max(ends[slot.job], slot.end)
-    return ends
