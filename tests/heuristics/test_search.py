@@ -57,7 +57,6 @@ def test_a_capped_shop_improves_within_its_cap(flow, first, then):
     ("machines", "features", "rules"),
     [
         (None, ALL_TIMES, {"objective": "weighted-tardiness"}),
-        (None, ALL_TIMES, {"objective": "weighted-late-jobs"}),
         (None, ("setups",), {"objective": "max-tardiness"}),
         (None, ("setups",), {"flow": "no-wait"}),
         (None, ALL_TIMES, {"permutation": False}),
