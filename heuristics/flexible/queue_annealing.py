@@ -109,14 +109,19 @@ def _updated(totals: Totals, data: FlexibleData, queues: Queues, guide: Guide, c
     """The totals after the logged changes. Those at the last stage come last in the log."""
     last_stage = len(queues.end) - 1
     ends = row_of(queues.end, last_stage)
+    is_plain = not guide.is_used and not cap.is_used  # then only the cost matters, and one test serves
+    change = 0
     for index in range(at(queues.logged, ENDS) - 1, -1, -1):
         entry = row_of(queues.end_log, index)
         stage, job, old_end = at(entry, 0), at(entry, 1), at(entry, 2)
         if stage != last_stage:
             break
-        totals = energy.add_job(totals, data.costs, guide, cap, job, old_end, -1)
-        totals = energy.add_job(totals, data.costs, guide, cap, job, at(ends, job), 1)
-    return totals
+        if is_plain:
+            change += cost_of(data.costs, job, at(ends, job)) - cost_of(data.costs, job, old_end)
+        else:
+            totals = energy.add_job(totals, data.costs, guide, cap, job, old_end, -1)
+            totals = energy.add_job(totals, data.costs, guide, cap, job, at(ends, job), 1)
+    return Totals(totals.cost + change, totals.guide, totals.cap_cost, totals.protected_tardiness)
 
 
 @inline
