@@ -28,28 +28,28 @@ CLOSING_MARGIN = 1.5
 GRACE_SECONDS = 0.25
 
 
-class ProverShare(NamedTuple):
-    """How long `auto` lets a prover run. Then its threads join the search."""
+# How `auto` divides its cores between the search and the proof.
+BALANCE_SECONDS = 0.03  # from one decision to the next: a few slices of a kernel
+RECENT_SHARE = 0.75  # a side's rate is taken over so much of its time. Less would miss a bound's last step
+PROOF_TRIAL_SECONDS = 1.0  # a prover fills its tables before it has anything to show
+LEAST_SHARE = 0.1  # that a side keeps however slow it is, so that a later gain is seen
+# Threads of the search do not add up: a further one gains only about so much of what the first does.
+SECOND_SEARCH_WORTH = 0.1
+# The search has stalled after so long without a gain on a shop of so many jobs. The time grows with that
+# power of the jobs, since a large shop gains little while its search is hot, and most at the very end.
+PATIENCE_SECONDS = 0.3
+PATIENCE_JOBS = 20
+PATIENCE_POWER = 5
 
-    beside: float  # while the search has the other threads
-    alone: float  # while it has them all
 
-
-LIKELY_PROOF = ProverShare(beside=1.0, alone=0.9)
-TOUR_PROOF = ProverShare(beside=1.0, alone=0.8)  # the search needs a little more on large tours
-POSSIBLE_PROOF = ProverShare(beside=0.7, alone=0.3)
-UNLIKELY_PROOF = ProverShare(beside=0.1, alone=0.05)
-SMALL_SHOP_BOUND = ProverShare(beside=0.5, alone=0.2)
-LARGE_SHOP_BOUND = ProverShare(beside=0.1, alone=0.03)  # the search is still gaining there
-
-# The sizes at which `auto` changes its prover.
-TOUR_FROM_JOBS = 13  # below this, branch and bound is done before HiGHS is imported
+# The tour model is for shops on which branch and bound is not done before HiGHS is even imported.
+TOUR_FROM_JOBS = 13
 TOUR_WITH_RELEASES_FROM_JOBS = 21  # a tour then only bounds, so branch and bound goes as far as it can
 TOUR_MOST_JOBS = 3000  # its dense matrices of floats then take some hundred MB
-PREFIX_TREE_MOST_JOBS = 16
-TWO_ENDS_LIKELY_JOBS = 30
-TWO_ENDS_POSSIBLE_STAGES = 10  # the one-machine bound fades with more
-CPSAT_LIKELY_JOBS = 12
+
+# CP-SAT has threads of its own, which cannot be paused. So it runs alone, for a fixed share.
+CPSAT_LIKELY_SHARE = 0.9
+CPSAT_LIKELY_JOBS = 12  # up to here a proof is likely
+CPSAT_POSSIBLE_SHARE = 0.3
 CPSAT_MOST_JOBS = 20
 CPSAT_MOST_OPERATIONS = 200
-LARGE_SHOP_JOBS = 100

@@ -89,6 +89,7 @@ class _Worker(threading.Thread):
         except BaseException as error:
             self._error = error
             context.shared.close()
+        context.end_turn()
         self.done = True
         self._on_done()
 

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from flowshop.instances.runtime.clock import startup
+from flowshop.instances.runtime.cores import Cores, Side
 from flowshop.instances.runtime.shared_best import SharedBest
 
 SLICE_SECONDS = 0.01  # a running kernel sees neither the clock nor Ctrl-C
 FEWEST_TIMED_SLICES = 30  # a search changes its temperature only between slices, so short runs need many too
 FEWEST_COUNTED_SLICES = 50  # the same for a run by iterations
 SLICE_GROWTH = 4  # the most from one slice to the next, since a very short one is timed badly
-POLL_SECONDS = 0.05  # how often a waiting engine looks whether the run has been closed
+POLL_SECONDS = 0.01  # how often a waiting engine looks whether the run has been closed
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,31 @@ class EngineContext:
     worker: int = 0  # tells apart the copies of an engine that run side by side
     iterations: int | None = None
     parameters: Any = None
+    cores: Cores | None = None  # where the threads are shared with another side
+    side: Side = Side.SEARCH
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - self.shared.clock.seconds)
 
     def over(self) -> bool:
-        """Is it time to return? Waits while another thread has the clock stopped, to gain nothing by it."""
-        while not self.shared.closed and not startup.wait(POLL_SECONDS):
-            pass
+        """Is it time to return? Waits while the other side has this worker's core.
+
+        It also waits while another thread has the clock stopped, to gain nothing by that.
+        """
+        while not self.shared.closed:
+            if startup.wait(POLL_SECONDS) and (not self.seconds_left or self.has_turn(POLL_SECONDS)):
+                break
         return self.shared.closed or not self.seconds_left
+
+    def has_turn(self, timeout: float = 0) -> bool:
+        """May this worker run? Waits up to `timeout` seconds for a core."""
+        return not self.cores or self.cores.take_turn(self.side, self.worker, min(timeout, self.seconds_left))
+
+    def end_turn(self) -> None:
+        """Call it when this worker's thread is done."""
+        if self.cores:
+            self.cores.leave(self.side, self.worker)
 
     def part(self, share: float, most: float = math.inf) -> "EngineContext":
         """A context for a share of the time that is left, up to `most` seconds."""

@@ -1,0 +1,38 @@
+"""Which engines may prove a shop or lift its bound, in the order in which `auto` runs them."""
+
+from flowshop.hybrid import budgets
+from flowshop.instances import traits
+from flowshop.instances.runtime.engine import EngineFunction
+from flowshop.instances.shop import Shop
+from flowshop.models import engines as models
+from flowshop.models.branch import size_limits
+from flowshop.models.solvers import effort
+
+
+def provers_for(shop: Shop) -> list[EngineFunction]:
+    """Each runs until it has nothing more to give, and then the next begins."""
+    tour_from = budgets.TOUR_FROM_JOBS if traits.fits_a_tour(shop) else budgets.TOUR_WITH_RELEASES_FROM_JOBS
+    if models.subtours.takes(shop) and shop.jobs >= tour_from:
+        return [models.subtours] if shop.jobs <= budgets.TOUR_MOST_JOBS else []
+    if _suits_branch(shop):
+        return [models.branch]
+    if models.lagrangian.takes(shop):
+        return [models.lagrangian]
+    return []
+
+
+def share_of_cpsat(shop: Shop) -> float:
+    """CP-SAT gets the small shops that no prover of ours can finish."""
+    small = shop.jobs <= budgets.CPSAT_MOST_JOBS and shop.jobs * shop.stages <= budgets.CPSAT_MOST_OPERATIONS
+    if not small or _suits_branch(shop) or models.subtours.takes(shop) or not effort.of_cpsat(shop).fits:
+        return 0
+    likely = shop.jobs <= budgets.CPSAT_LIKELY_JOBS
+    return budgets.CPSAT_LIKELY_SHARE if likely else budgets.CPSAT_POSSIBLE_SHARE
+
+
+def _suits_branch(shop: Shop) -> bool:
+    if not models.branch.takes(shop):
+        return False
+    if not traits.regular(shop):
+        return shop.jobs <= 16
+    return size_limits.by_subsets(shop) or (size_limits.by_two_ends(shop) and traits.order_free_loads(shop))
