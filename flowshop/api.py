@@ -74,10 +74,11 @@ def check(
     time_limit: float = 1.0,
     threads: int | None = None,
 ) -> Result:
-    """Judge a schedule from anywhere, and spend `time_limit` seconds on a bound for its gap.
+    """Judge a schedule from anywhere, and spend `time_limit` seconds on finding how far it is from optimal.
 
     Give a `sequence` of job names, or as `result` a `Result`, a result file or a list of operations.
-    Raises `InfeasibleError` if the schedule breaks a rule.
+    The optimum lies between the result's `bound` and its `best_value`, and `better` is the schedule of that
+    value if the search found a better one. Raises `InfeasibleError` if the schedule breaks a rule.
     """
     settings = Settings("auto", time_limit, threads_or_all(threads))
     return ShopSolver(instance, objective, flow).check(settings, sequence, result)
@@ -112,7 +113,7 @@ class ShopSolver:
 
     @without_full_collections()
     def check(self, settings: Settings, sequence: Any, result: Any) -> Result:
-        """Value the user's schedule, and search from it for the sake of the bound."""
+        """Value the user's schedule, and close in on the optimum from both sides."""
         shop = self.shop
         if (sequence is None) == (result is None):
             raise InputError("check needs either a sequence or a result")
@@ -125,13 +126,19 @@ class ShopSolver:
         value, schedule = checker.check(shop, schedule)
         self._compare(claims, value)
 
-        def record(seconds: float, _: Ticks, bound: int, source: str) -> None:
+        steps: list[Progress] = []
+
+        def record(seconds: float, found_value: Ticks, bound: int, source: str) -> None:
+            steps.append(self._progress(seconds, found_value, bound, source))
             self._record(seconds, value, bound, source)
 
         found = hybrid.solve(shop, settings, self.clock, Plan.of_schedule(shop, schedule), record)
-        if found.value < value:
-            found.notes.append(f"a schedule of value {to_user(found.value, shop.value_unit)} exists")
-        return replace(self._result(settings, found._replace(schedule=schedule, value=value)), method="check")
+        checked = self._result(settings, found._replace(schedule=schedule, value=value))
+        if found.value == value:
+            return replace(checked, method="check", best_value=checked.value)
+        better = replace(self._result(settings, found), history=steps)
+        notes = [*checked.notes, f"a schedule of value {better.value} exists"]
+        return replace(checked, method="check", best_value=better.value, better=better, notes=notes)
 
     def _start(self, start: Any) -> Plan:
         """The plan to start from.
@@ -166,13 +173,16 @@ class ShopSolver:
 
     def _record(self, seconds: float, value: Ticks, bound: int, source: str) -> None:
         """Add a step to the history and tell the user, if the value or the bound has moved."""
-        unit = self.shop.value_unit
-        step = Progress(round(seconds, SECOND_DECIMALS), to_user(value, unit), to_user(bound, unit), source)
+        step = self._progress(seconds, value, bound, source)
         if self.history and (self.history[-1].value, self.history[-1].bound) == (step.value, step.bound):
             return
         self.history.append(step)
         if self.on_progress:
             self.on_progress(step)
+
+    def _progress(self, seconds: float, value: Ticks, bound: int, source: str) -> Progress:
+        unit = self.shop.value_unit
+        return Progress(round(seconds, SECOND_DECIMALS), to_user(value, unit), to_user(bound, unit), source)
 
     def _result(self, settings: Settings, outcome: hybrid.Outcome) -> Result:
         """The outcome in the user's names and units."""

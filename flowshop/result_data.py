@@ -1,7 +1,8 @@
 """What `solve` and `check` find, in the user's names and units. It knows nothing of plans or charts."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from flowshop.instances.formats import json_format
 from flowshop.instances.instance import Instance
@@ -61,6 +62,9 @@ class ResultData:
     bound: float
     gap: float
     then: SecondObjective | None = None  # only if a second objective was asked for
+    # Only from `check`, which also searches. The optimum lies between `bound` and `best_value`.
+    best_value: float | None = field(default=None, repr=False)
+    better: Self | None = field(default=None, repr=False)  # the schedule of that value, if it is another
     sequence: list[str] = field(repr=False)
     operations: list[Operation] = field(repr=False)
     history: list[Progress] = field(repr=False)
@@ -82,6 +86,10 @@ class ResultData:
             document.pop("then", None)
         else:
             document["then"] = self.then._asdict()
+        if self.best_value is None:
+            del document["best_value"], document["better"]
+        elif self.better is not None:
+            document["better"] = self.better.to_dict()
         document["operations"] = [operation._asdict() for operation in self.operations]
         document["history"] = [step._asdict() for step in self.history]
         return document
@@ -101,6 +109,25 @@ class ResultData:
 def percent(gap: float) -> str:
     """A gap as text. One that is not 0 never looks like it."""
     return "under 0.01%" if 0 < gap < LEAST_SHOWN_GAP else f"{gap:.2%}"
+
+
+def excess(value: float, base: float) -> float:
+    """The share by which a value lies above another. Above 0 it is infinite."""
+    if value == base:
+        return 0.0
+    return (value - base) / base if base else math.inf
+
+
+def above_optimal(value: float, best_value: float, bound: float) -> str:
+    """How far a value lies above an optimum between `bound` and `best_value`, in words."""
+    if not best_value:  # no percentage of 0 says anything
+        return f"{value}, as the optimum is 0"
+    least, most = percent(excess(value, best_value)), percent(excess(value, bound))
+    if best_value == bound:
+        return f"exactly {least}"
+    if not bound:
+        return f"at least {least}" if value > best_value else "not known, as the bound is 0"
+    return f"at most {most}" if value == best_value else f"between {least} and {most}"
 
 
 def sequence_text(names: list[str]) -> str:

@@ -44,6 +44,10 @@ def solve(options: Namespace, clock: Clock) -> int:
 def check(options: Namespace, clock: Clock) -> int:
     """Show a schedule's value and gap, or the first rule that it breaks."""
     settings = Settings("auto", options.time_limit, threads_or_all(options.threads))
+    if options.better is not None:
+        _require_output(options.better, SUFFIXES, "a result", locate(options.instance)[0], options.result)
+        if options.out is not None and Path(options.out).resolve() == Path(options.better).resolve():
+            raise InputError(f"{options.better}: --out and --better need two different files")
     try:
         with _solving(options, clock, options.result) as solver:
             result = solver.check(settings, options.sequence, options.result)
@@ -56,6 +60,11 @@ def check(options: Namespace, clock: Clock) -> int:
             terminal.show(f"infeasible: {error}")
         return INFEASIBLE
     _finish(options, solver, result)
+    if options.better is not None and result.better:
+        result.better.write(options.better)
+        terminal.say(f"wrote the better schedule to {options.better}")
+    elif options.better is not None:
+        terminal.say(f"no better schedule was found, so {options.better} was not written")
     return DONE
 
 

@@ -82,13 +82,14 @@ def _add_check(commands: Any) -> None:
         'check shop.json --sequence "3 1 2"', "check ta001 --result result.json --time-limit 10"
     )
     epilog = f"The exit status is 1 if the schedule breaks a rule.\n\n{examples}"
-    parser = _command(commands, "check", "judge a schedule from anywhere, and give its gap", epilog)
+    parser = _command(commands, "check", "judge any schedule: how far is it from optimal?", epilog)
     _add_shop(parser)
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--sequence", metavar="JOBS", help="all the jobs by name, between spaces or commas")
     source.add_argument("--result", metavar="FILE", help="a result or a plan: .json, .xlsx or .csv")
-    _add_time_and_threads(parser, seconds=1, summary="seconds to spend on the bound")
+    _add_time_and_threads(parser, seconds=1, summary="seconds to spend on a bound and a better schedule")
     _add_output(parser)
+    parser.add_argument("--better", metavar="FILE", help="like --out, for a better schedule if one is found")
 
 
 def _add_convert(commands: Any) -> None:

@@ -11,7 +11,7 @@ from flowshop.instances import unscaling
 from flowshop.instances.errors import SHOWN_NAMES, counted, listed
 from flowshop.instances.fields import FIELDS
 from flowshop.instances.instance import Instance, in_ticks
-from flowshop.result_data import ResultData, percent, sequence_text
+from flowshop.result_data import ResultData, above_optimal, percent, sequence_text
 
 SHOWN_JOBS = 60  # of the sequence: a few lines
 
@@ -85,6 +85,9 @@ def summary(result: ResultData) -> list[str]:
         "bound": result.bound,
         "gap": percent(result.gap),
     }
+    if result.best_value is not None and result.gap:
+        rows["best found"] = result.best_value
+        rows["above optimal"] = above_optimal(result.value, result.best_value, result.bound)
     if result.then is not None:
         rows[f"then {result.then.objective}"] = result.then.describe()
     rows["seconds"] = f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start"

@@ -10,7 +10,8 @@ from flowshop.result_data import sequence_text
 KEY = (
     "mean, best and spread are of the deviation from the reference, in percent: its mean, the mean of each "
     "shop's best run, and its standard deviation. gap is the mean proven gap, in percent, to the best bound "
-    "of any run, and optimal counts the runs that meet that bound."
+    "of any run, and optimal counts the runs that meet that bound. A method is between at_least and at_most "
+    "percent above the optimum, which lies between that bound and the best value of any run."
 )
 
 
@@ -27,7 +28,7 @@ class Section(NamedTuple):
 def results(study: Study) -> Section:
     """The main table."""
     rows = [tuple(map(text_of, row)) for row in study.rows()]
-    numeric = _between(Row._fields, "shops", "seconds")
+    numeric = _between(Row._fields, "shops", "at_most")
     return Section(study.title, Row._fields, rows, numeric, notes=study.notes())
 
 

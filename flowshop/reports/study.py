@@ -10,6 +10,7 @@ import numpy as np
 
 from flowshop.instances.arrays import Floats
 from flowshop.reports.references import References, reference_for
+from flowshop.result_data import excess
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -35,6 +36,7 @@ class ShopValues(NamedTuple):
     size: tuple[int, int]
     reference: float
     published: bool  # otherwise the reference is the best value of any run
+    best: float  # of any run
     worst: float
     bound: float  # the best of any run
 
@@ -66,6 +68,9 @@ class Row(NamedTuple):
     gap: float
     optimal: int  # the runs that meet their shop's best bound
     seconds: float
+    # The method lies between these two percentages above the optimum, on the mean.
+    at_least: float
+    at_most: float
 
 
 @dataclass(frozen=True)
@@ -165,6 +170,7 @@ def _measured(
         size=(first["jobs"], first["stages"]),
         reference=min(values) if published is None else published,
         published=published is not None,
+        best=min(values),
         worst=max(values),
         bound=max(record["bound"] for record in records),
     )
@@ -225,4 +231,6 @@ def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
         gap=over_shops(lambda run: run.gap),
         optimal=sum(run.gap == 0 for run in runs),
         seconds=over_shops(lambda run: run.record["seconds"]),
+        at_least=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.best)),
+        at_most=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.bound)),
     )

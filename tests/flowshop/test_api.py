@@ -129,6 +129,8 @@ def test_check_keeps_the_very_schedule_that_it_is_given():
         "feasible",
     )
     assert result.gap == 3.25 / 13.25
+    assert (result.best_value, result.better.status, result.better.sequence) == (10, "optimal", ["2", "1"])
+    assert result.to_dict()["better"]["value"] == result.better.history[-1].value == 10
     assert result.notes == [
         "the result gives its value as 12, and here it is 13.25",
         "a schedule of value 10 exists",

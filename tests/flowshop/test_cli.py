@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import flowshop
+from flowshop.result_data import above_optimal
 
 QUICK = "--method", "search", "--iterations", 50, "--threads", 1
 JOBS = " ".join(map(str, range(1, 21)))
@@ -27,6 +29,31 @@ def test_a_written_result_checks_and_starts_another_run(command):
     assert (checked["value"], checked["operations"]) == (result["value"], result["operations"])
     started = json.loads(command("solve", "ta021", "--start", "a.json", "--time-limit", 0, "--json")[1])
     assert started["value"] == result["value"]
+
+
+def test_check_brackets_the_optimum_and_writes_the_better_schedule(command):
+    patient = "--time-limit", 600, "--better", "better.json"
+    out = command("check", "ta001", "--sequence", " ".join(map(str, range(1, 21))), *patient)[1]
+    assert re.search(r"best found +1278\nabove optimal +exactly 13.30%", out)  # 1448 against Taillard's 1278
+    Path("better.json").rename("best.json")
+    status, out, err = command("check", "ta001", "--result", "best.json", "--json", *patient)
+    assert [json.loads(out)[key] for key in ("value", "best_value", "better")] == [1278, 1278, None]
+    assert (status, "better.json was not written" in err, Path("better.json").exists()) == (0, True, False)
+    assert command("check", "ta001", "--result", "best.json", "--better", "best.json")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("value", "best_value", "bound", "words"),
+    [
+        (110, 100, 88, "between 10.00% and 25.00%"),
+        (110, 110, 100, "at most 10.00%"),
+        (110, 100, 0, "at least 10.00%"),
+        (110, 110, 0, "not known, as the bound is 0"),
+        (110, 0, 0, "110, as the optimum is 0"),
+    ],
+)
+def test_the_interval_in_words(value, best_value, bound, words):
+    assert above_optimal(value, best_value, bound) == words
 
 
 def test_an_infeasible_schedule_exits_with_1(command):

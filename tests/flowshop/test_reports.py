@@ -69,6 +69,8 @@ def test_the_table_by_hand():
     )
     assert x["gap"] == pytest.approx(((1000 / 110 + 2000 / 120) / 2 + 10) / 2)
     assert (y["mean"], y["optimal"]) == (0, 1)
+    assert (x["at_least"], x["at_most"]) == pytest.approx((15 / 2, (15 + 1900 / 171) / 2))
+    assert (y["at_least"], y["at_most"]) == pytest.approx((1000 / 190 / 2, 2900 / 171 / 2))
     assert "| b | x | 3 | 190 | 200 | -5.00 | 2 1 |" in Path("report.md").read_text()
 
 
@@ -76,6 +78,7 @@ def test_a_reference_of_zero_has_a_stated_rule():
     write_journal([("a", "x", 0, 0), ("a", "y", 10, 0), ("a", "z", 40, 0)], objective="weighted-tardiness")
     made = flowshop.report("runs.jsonl")
     assert [row["mean"] for row in made.rows] == [0, 25, 100]
+    assert [row["at_most"] for row in made.rows] == [0, math.inf, math.inf]
     assert "reference of 0" in str(made)
 
 
