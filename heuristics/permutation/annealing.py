@@ -134,7 +134,8 @@ def _anneal_in_slices(
     operation = _mean_operation(shop)
     guide = guide_for(shop, data, start, operation)
     cap = cap_account(shop, data, keep)
-    trials = new_trials(data, guide.account, cap.account)
+    is_plain = guide.is_objective and not cap.is_active
+    trials = new_trials(data) if is_plain else new_trials(data, guide.account, cap.account)
     timed = new_timed(data, start.plan.sequence)
     penalty = _new_penalty(guide.delay_cost or 1.0, cap_is_wall)
     walk = Walk(timed, timed.order.copy(), np.zeros(WIDTH, np.int64), penalty, new_state(random))

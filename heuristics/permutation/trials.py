@@ -59,6 +59,9 @@ class Trials(NamedTuple):
     jobs: Ints  # [entry]
     ends: Array  # [entry, lane]: that job's end, or one that costs nothing where a lane skips it
     is_linear: bool  # as in `Account`, for the shop's own costs
+    # Those are linear and the only account, so they are added up as the jobs end, and no end is written down.
+    # That work fits into the time in which the recurrence waits for its own results.
+    adds_at_once: bool
 
 
 class Entries(NamedTuple):
@@ -100,6 +103,7 @@ def new_trials(data: PermutationData, *others: Account) -> Trials:
         jobs=np.zeros(entries, np.int64),
         ends=lanes.zeros((entries, WIDTH), dtype),
         is_linear=own.is_linear,
+        adds_at_once=own.is_linear and not others and not data.no_idle,
     )
 
 
@@ -161,16 +165,17 @@ def tally(data: PermutationData, timed: Timed, trials: Trials, account: Account,
         put(trials.values, 0, end + _delay(data, trials))
         return
     total = spread(at(account.so_far, entries.base), trials.values)
-    if account.is_linear:
+    if trials.adds_at_once:
+        total = total + at(trials.values, 0)
+    elif account.is_linear:
         for entry in range(1, entries.stop):
             rolled()
-            job = at(trials.jobs, entry)
-            total = total + spread(_overdue(costs, trials, entry), trials.values) * at(costs.rate, job)
+            total = total + _linear_cost(costs, trials, at(trials.jobs, entry), at(trials.ends, entry))
     else:
         for entry in range(1, entries.stop):
             rolled()
             job = at(trials.jobs, entry)
-            overdue = minimum(_overdue(costs, trials, entry), account.saturation)
+            overdue = minimum(_overdue(costs, job, at(trials.ends, entry)), account.saturation)
             cost = spread(overdue, trials.values) * at(costs.rate, job)
             cost = where(overdue > 0, cost + at(costs.lump, job), cost)
             total = total + cost if costs.is_sum else maximum(total, cost)
@@ -243,8 +248,7 @@ def run_swaps(
         for k in range(len(trials.row)):
             rolled()
             put(row_of(front, k), i, at(trials.row, k))
-    put(trials.jobs, entry, following)
-    entry += 1
+    entry = _write(data, trials, following, at(trials.ends, entry), False, entry)
 
     stop = min(len(order), low + used + 1)
     moved_end = spread(0, front)  # of the job that goes back
@@ -278,10 +282,15 @@ def _saturated_cost(account: Account, job: int, end: int) -> int:
 
 
 @inline
-def _overdue(costs: CostData, trials: Trials, entry: int) -> Lanes:
+def _overdue(costs: CostData, job: int, end: Lanes) -> Lanes:
     """max(0, end − date), in a form that unsigned lanes can take."""
-    date = at(costs.date, at(trials.jobs, entry))
-    return maximum(at(trials.ends, entry), date) - date
+    date = at(costs.date, job)
+    return maximum(end, date) - date
+
+
+@inline
+def _linear_cost(costs: CostData, trials: Trials, job: int, end: Lanes) -> Lanes:
+    return spread(_overdue(costs, job, end), trials.values) * at(costs.rate, job)
 
 
 @inline
@@ -297,6 +306,7 @@ def _begin(data: PermutationData, timed: Timed, trials: Trials, base: int) -> in
     for k in range(len(trials.front)):
         rolled()
         put(trials.front, k, at(row_of(timed.heads, base), k))
+    put(trials.values, 0, 0)
     entry = 1
     if present(data.no_idle):  # the jobs before a change move too
         for t in range(1, base + 1):
@@ -322,9 +332,14 @@ def _run(data: PermutationData, trials: Trials, setups: Row, job: int, skip: Lan
 @inline
 def _write(data: PermutationData, trials: Trials, job: int, end: Lanes, skip: Lanes, entry: int) -> int:
     """Write down a job's end. Lanes in `skip` get one that is after no date, whatever delay is added."""
-    if has_job_costs(data.costs):
+    if not has_job_costs(data.costs):
+        return entry + 1
+    end = where(skip, -data.longest if present(data.no_idle) else 0, end)
+    if trials.adds_at_once:
+        put(trials.values, 0, at(trials.values, 0) + _linear_cost(data.costs, trials, job, end))
+    else:
         put(trials.jobs, entry, job)
-        put(trials.ends, entry, where(skip, -data.longest if present(data.no_idle) else 0, end))
+        put(trials.ends, entry, end)
     return entry + 1
 
 
