@@ -19,7 +19,7 @@ def table_words(shop: Shop) -> int:
         words = 2
     else:
         words = 1
-    return (shop.jobs * stages * words + INDEX_WORDS) * 2 ** (shop.jobs - 1)
+    return (shop.jobs * stages * words + INDEX_WORDS) << (shop.jobs - 1)
 
 
 def by_subsets(shop: Shop) -> bool:

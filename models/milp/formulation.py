@@ -87,15 +87,15 @@ class Formulation(ABC):
             unit = value_unit(cap.costs, self.tick)
             self.require("cap", self._sum(cap.costs, unit, "cap_") <= float((cap.value + CAP_SLACK) * unit))
 
-    def binaries(self, name: str, hints: Mapping[Index, Any]) -> Family:
+    def binaries(self, name: str, hints: Mapping[Any, Any]) -> Family:
         """Binary variables, from their hints."""
         return self._variables(name, pyo.Binary, {index: (0, 1, int(hint)) for index, hint in hints.items()})
 
-    def reals(self, name: str, ranges: Mapping[Index, tuple[float, ...]]) -> Family:
+    def reals(self, name: str, ranges: Mapping[Any, tuple[float, ...]]) -> Family:
         """Continuous variables, from (least, most, hint)."""
         return self._variables(name, pyo.Reals, ranges)
 
-    def times(self, name: str, ranges: Mapping[Index, tuple[Any, Any, Any]]) -> Family:
+    def times(self, name: str, ranges: Mapping[Any, tuple[Any, Any, Any]]) -> Family:
         """Continuous variables, from (least, most, hint) in ticks."""
         return self.reals(name, {index: tuple(map(self.time, entry)) for index, entry in ranges.items()})
 
@@ -163,7 +163,7 @@ class Formulation(ABC):
                 self.require(f"{prefix}on_time", end.time <= self.time(date) * end.chosen + overdue)
         return tardy
 
-    def _variables(self, name: str, domain: Any, ranges: Mapping[Index, tuple[float, ...]]) -> Family:
+    def _variables(self, name: str, domain: Any, ranges: Mapping[Any, tuple[float, ...]]) -> Family:
         component = pyo.Var([tuple(i + 1 for i in index) for index in ranges], domain=domain)
         self.model.add_component(name, component)
         family = dict(zip(ranges, component.values(), strict=True))
