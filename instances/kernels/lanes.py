@@ -260,6 +260,30 @@ def put(_: Any, row: Any, index: Any, value: Any) -> Emitter:
 
 
 @intrinsic
+def lanes_at(_: Any, row: Any, index: Any) -> Emitter:
+    """Read 32 neighbouring entries of an array [index] as lanes, from any index on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        address = builder.bitcast(_address(context, builder, row, *values), vector.as_pointer())
+        return builder.load(address, align=row.dtype.bitwidth // 8)
+
+    return _Vector(row.dtype)(row, types.int64), emit
+
+
+@intrinsic
+def put_lanes(_: Any, row: Any, index: Any, lanes: Any) -> Emitter:
+    """Write lanes to 32 neighbouring entries of an array [index], from any index on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, row, values[0], values[1])
+        address = builder.bitcast(address, values[2].type.as_pointer())
+        builder.store(values[2], address, align=row.dtype.bitwidth // 8)
+
+    return types.void(row, types.int64, _Vector(row.dtype)), emit
+
+
+@intrinsic
 def row_of(_: Any, table: Any, index: Any) -> Emitter:
     """table[index], without a test of the index. A table that is None gives None."""
     if table == types.none:
