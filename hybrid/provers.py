@@ -6,6 +6,7 @@ from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
 from flowshop.models import engines as models
 from flowshop.models.branch import size_limits
+from flowshop.models.priced import size_limits as priced_limits
 from flowshop.models.solvers import effort
 
 
@@ -16,6 +17,8 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
         return [models.subtours] if shop.jobs <= budgets.TOUR_MOST_JOBS else []
     if _suits_branch(shop):
         return [models.branch]
+    if models.priced.takes(shop) and priced_limits.fits(shop):
+        return [models.priced, models.lagrangian]
     if models.lagrangian.takes(shop):
         return [models.lagrangian]
     return []

@@ -18,6 +18,16 @@ def lagrangian() -> EngineCode:
     return EngineCode(deepen)
 
 
+@engine(
+    "a tree of beginnings, with prices for the rest",
+    needs=(traits.one_order, traits.adds_up, traits.uncapped),
+)
+def priced() -> EngineCode:
+    from flowshop.models.priced.solver import priced
+
+    return EngineCode(priced)
+
+
 @engine("our branch and bound", needs=(traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch
