@@ -91,9 +91,14 @@ def root(end: End, length: int, threshold: int) -> Stack:
     """The start of a walk through partial sequences of up to `length` jobs."""
     jobs, columns = end.own.shape
     stack = Stack(
-        lanes.zeros((length + 1, columns + 1, WIDTH), np.int32),
-        lanes.zeros((length, WIDTH), np.int32),
-        *np.zeros((6, length), np.int64),
+        times=lanes.zeros((length + 1, columns + 1, WIDTH), np.int32),
+        weighted=lanes.zeros((length, WIDTH), np.int32),
+        untried=np.zeros(length, np.int64),
+        block=np.zeros(length, np.int64),
+        job=np.zeros(length, np.int64),
+        lane=np.zeros(length, np.int64),
+        excess=np.zeros(length, np.int64),
+        paid=np.zeros(length, np.int64),
         placed=np.zeros(jobs + 1, np.int64),
         state=np.zeros(NODES + 1, np.int64),
         sampled_times=np.zeros(columns, np.int64),
@@ -164,7 +169,9 @@ def walk(successors: Successors, charges: Charges, stack: Stack, blocks: int) ->
             if at(stack.state, NODES) % SAMPLE_EVERY == 0:
                 _sample(stack, depth)
             put(stack.state, NODES, at(stack.state, NODES) + 1)
-        elif block < successors.blocks and at(stack.excess, depth) + at(charges.least_reduced, row) < threshold:
+        elif (
+            block < successors.blocks and at(stack.excess, depth) + at(charges.least_reduced, row) < threshold
+        ):
             _work_out(successors, charges, stack, depth, row, threshold)
             put(stack.block, depth, block + 1)
             blocks -= 1
