@@ -6,6 +6,7 @@ from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
 from flowshop.models import engines as models
 from flowshop.models.branch import size_limits
+from flowshop.models.ends import size_limits as ends_limits
 from flowshop.models.priced import size_limits as priced_limits
 from flowshop.models.solvers import effort
 
@@ -17,6 +18,8 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
         return [models.subtours] if shop.jobs <= budgets.TOUR_MOST_JOBS else []
     if _suits_branch(shop):
         return [models.branch]
+    if models.ends.takes(shop) and ends_limits.fits(shop):
+        return [models.ends]
     if models.priced.takes(shop) and priced_limits.fits(shop):
         return [models.priced, models.lagrangian]
     if models.lagrangian.takes(shop):

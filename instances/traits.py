@@ -114,6 +114,12 @@ def adds_up(shop: Shop) -> bool:
     return shop.objective.is_sum
 
 
+@trait("an objective that is the greatest of the jobs' costs")
+def longest_path(shop: Shop) -> bool:
+    """The value is a makespan in which each job has a delivery time, so any one path of work bounds it."""
+    return not shop.objective.is_sum
+
+
 @trait("a single objective, with no second one to break ties")
 def uncapped(shop: Shop) -> bool:
     """Every plan is a schedule: none is ruled out by its value in another objective."""

@@ -28,6 +28,15 @@ def priced() -> EngineCode:
     return EngineCode(priced)
 
 
+@engine(
+    "a search of both ends of the sequence", needs=(traits.one_order, traits.longest_path, traits.uncapped)
+)
+def ends() -> EngineCode:
+    from flowshop.models.ends.solver import ends
+
+    return EngineCode(ends)
+
+
 @engine("our branch and bound", needs=(traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch
