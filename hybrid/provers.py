@@ -40,5 +40,5 @@ def _suits_branch(shop: Shop) -> bool:
     if not models.branch.takes(shop):
         return False
     if not traits.regular(shop):
-        return shop.jobs <= 16
+        return shop.jobs <= size_limits.MOST_PREFIX_JOBS
     return size_limits.by_subsets(shop) or (size_limits.by_two_ends(shop) and traits.order_free_loads(shop))

@@ -25,8 +25,12 @@ def least_endings(data: PermutationData, blocks: Blocks, context: EngineContext)
     jobs, stages = data.processing[:-1].shape
     first_row = rows_of_sets(jobs)
     heads = np.empty((first_row[-1], stages), data.processing.dtype)
-    least, trial = lanes.zeros((2, stages, WIDTH), data.processing.dtype)
-    if not for_all_sets(data, context, partial(_fill_heads, data, blocks, first_row, heads, least, trial)):
+
+    def fill_heads(first: int, stop: int) -> None:
+        least, trial = lanes.zeros((2, stages, WIDTH), data.processing.dtype)
+        _fill_heads(data, blocks, first_row, heads, least, trial, first, stop)
+
+    if not for_all_sets(data, context, fill_heads):
         return None
     endings = np.zeros(1 << jobs, np.int64)
     filled = for_all_sets(data, context, partial(_fill_endings, data, first_row, heads, endings))

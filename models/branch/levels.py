@@ -1,187 +1,96 @@
-"""A level of the tree over subsets, and the kernel that makes the next level from it."""
+"""A level of the tree over subsets: how it lies in memory, and how it is cut into batches of work."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.arrays import Array, Ints
-from flowshop.instances.kernels.blocks import Blocks
-from flowshop.instances.kernels.costs import combine, cost_of, has_job_costs
-from flowshop.instances.kernels.jit import inline, kernel, routine
-from flowshop.instances.kernels.lanes import (
-    WIDTH,
-    Table,
-    at,
-    bits,
-    lowest_bit,
-    maximum,
-    put,
-    rolled,
-    row_of,
-    spread,
-)
-from flowshop.instances.kernels.permutation import PermutationData, append
-from flowshop.models.branch.dominance import GROUP_SIZE, Groups, enter
-from flowshop.models.branch.tails import Tails, rate_of
+from flowshop.instances.arrays import NEVER, Array, Ints
+from flowshop.instances.kernels.permutation import PermutationData
 
-SLICE_NODES = 30_000  # between two looks at the clock
-NODES, RUNS, VISITED = COUNTS = range(3)
+# A node's facts. COST is that of its jobs; where only the greatest counts, it is raised to the node's bound.
+# CHILDREN has a bit for each job that may come next. The other two hold its sequence, after the dummy.
+COST, CHILDREN, RECENT_JOBS, EARLIER_JOBS = NODE_FACTS = range(4)
+JOB_BITS = 5
+JOB_MASK = (1 << JOB_BITS) - 1
+WORD_BITS = 12 * JOB_BITS  # so two words hold the dummy and 23 jobs
+
+# A run is a range of nodes that share their open jobs and their last job. None has a bound below LEAST.
+OPEN_JOBS, FIRST, STOP, CHILD_COUNT, LEAST = RUN_FACTS = range(5)
+RUN_BYTES = 2 * 8 * len(RUN_FACTS)  # twice, since the runs are copied to be sorted
 
 
-class Level(NamedTuple):
-    """Partial sequences of one length. They lie in runs that share their open jobs and their last job."""
+class Nodes(NamedTuple):
+    """Partial sequences of one length."""
 
     fronts: Array  # [node, stage]: when each machine is free
-    costs: Ints  # [node]: of its jobs. Where only the greatest counts, it is raised to the node's bound
-    parents: Array  # [node]: in the level before
-    open_jobs: Array  # [run]: a bit for each job
-    last: Array  # [run]
-    first_node: Array  # [run + 1]
-    least: Ints  # [run]: no node of the run has a lower bound
-    counts: Ints  # [NODES, RUNS or VISITED]
+    facts: Ints  # [node, NODE_FACTS]
 
 
-class Scratch(NamedTuple):
-    groups: Groups
-    tails: Array  # [stage, lane]: the table's entries for the open jobs
-    bounds: Array  # [1, lane]
-    front: Array  # [stage]
-    highest: int  # the most that a lane of bounds holds
-    endings: Table  # [set]: None for makespan
+class Batch(NamedTuple):
+    """The runs that one call of the kernel expands."""
+
+    runs: Ints  # [run, RUN_FACTS], sorted by their open jobs
+    children: int
 
 
-def empty_level(data: PermutationData, room: int) -> Level:
-    """A level for so many nodes. Its memory is taken only as it fills."""
-    return Level(
-        fronts=np.empty((room, data.processing.shape[1]), data.processing.dtype),
-        costs=np.empty(room, np.int64),
-        parents=np.empty(room, np.int32),
-        open_jobs=np.empty(room, np.int32),
-        last=np.empty(room, np.int32),
-        first_node=np.zeros(room + 1, np.int32),
-        least=np.empty(room, np.int64),
-        counts=np.zeros(len(COUNTS), np.int64),
-    )
+def empty_nodes(data: PermutationData, room: int) -> Nodes:
+    """Room for so many nodes. Its memory is taken only as it fills."""
+    fronts = np.empty((room, data.processing.shape[1]), data.processing.dtype)
+    return Nodes(fronts, np.empty((room, len(NODE_FACTS)), np.int64))
 
 
-@inline
-def has_room(level: Level) -> bool:
-    """A level is filled to half, and the other half takes the last run's children."""
-    return bool(at(level.counts, NODES) < len(level.costs) // 2)
+def node_bytes(data: PermutationData) -> int:
+    return int(data.processing[0].nbytes) + 8 * len(NODE_FACTS)
 
 
-@kernel
-def expand(
-    data: PermutationData,
-    blocks: Blocks,
-    tails: Tails,
-    scratch: Scratch,
-    level: Level,
-    order: Ints,
-    done: int,
-    new: Level,
-    limit: int,
-) -> int:
-    """Give the runs from order[done] on their children below the limit, for a while. Returns how far.
-
-    `order` keeps the runs with the same open jobs together, since their children can dominate each other.
-    """
-    until = at(new.counts, VISITED) + SLICE_NODES
-    while done < len(order) and at(new.counts, VISITED) < until and has_room(new):
-        open_jobs = at(level.open_jobs, at(order, done))
-        row = at(tails.first_row, open_jobs)
-        price = 0
-        for job in range(len(tails.rates)):
-            if open_jobs >> job & 1:
-                for k in range(data.processing.shape[1]):
-                    rolled()
-                    put(row_of(scratch.tails, k), job, at(row_of(tails.entries, row), k))
-                row += 1
-                price += at(data.costs.rate, job)
-        rate = rate_of(data, tails, open_jobs)
-        while done < len(order) and at(level.open_jobs, at(order, done)) == open_jobs and has_room(new):
-            run = at(order, done)
-            first, stop = at(level.first_node, run), at(level.first_node, run + 1)
-            for node in range(first, stop):
-                _branch(data, blocks, scratch, level, run, node, rate, price, new, limit)
-            put(new.counts, VISITED, at(new.counts, VISITED) + stop - first)
-            done += 1
-        for job in range(len(tails.rates)):
-            if at(scratch.groups.size, job):
-                _flush(scratch.groups, job, open_jobs, new)
-    return done
+def sequence_of(facts: Ints, length: int) -> list[int]:
+    """The jobs of the node that has these facts."""
+    packed = int(facts[EARLIER_JOBS]) << WORD_BITS | int(facts[RECENT_JOBS])
+    return [packed >> JOB_BITS * place & JOB_MASK for place in reversed(range(length))]
 
 
-@inline
-def _branch(
-    data: PermutationData,
-    blocks: Blocks,
-    scratch: Scratch,
-    level: Level,
-    run: int,
-    node: int,
-    rate: int,
-    price: int,
-    new: Level,
-    limit: int,
-) -> None:
-    """Enter the node's children that may be below the limit. They are bounded all at once, in O(stages).
+class Level:
+    """The nodes of one length, or as many of them as fit. Threads `add` to it until it is closed."""
 
-    The open jobs cost at least the greatest over k of rate × (front[k] + setup[k]) + tails[k].
-    """
-    front = row_of(level.fronts, node)
-    cost = at(level.costs, node)
-    last = at(level.last, run)
-    open_jobs = at(level.open_jobs, run)
-    setups = row_of(row_of(blocks.into, 0), at(blocks.into_row, last))
-    bounds = spread(at(blocks.release, 0), scratch.tails) * rate + at(scratch.tails, 0)
-    for k in range(len(front)):
-        rolled()
-        start = spread(at(setups, k) + at(front, k), scratch.tails)
-        bounds = maximum(bounds, start * rate + at(scratch.tails, k))
-    allowed = limit - cost if data.costs.is_sum else limit
-    children = open_jobs & bits(bounds < min(max(allowed, 0), scratch.highest))
-    put(scratch.bounds, 0, bounds)
-    while children:
-        job = lowest_bit(children)
-        children &= children - 1
-        end = append(data, front, scratch.front, last, job)
-        by_tails = at(row_of(scratch.bounds, 0), job)
-        if has_job_costs(data.costs):
-            total = combine(data.costs, cost, cost_of(data.costs, job, end))
-            by_endings = combine(data.costs, total, at(scratch.endings, open_jobs ^ 1 << job))
-            bound = max(combine(data.costs, cost, by_tails), by_endings)
-            if not data.costs.is_sum:  # no cost below the bound can matter, so more nodes dominate
-                total = bound
-        else:
-            total = 0
-            bound = max(by_tails, end)
-        if bound < limit:
-            open_price = price - at(data.costs.rate, job)
-            enter(data, scratch.groups, job, scratch.front, total, open_price, node, bound)
-            if at(scratch.groups.size, job) == GROUP_SIZE:
-                _flush(scratch.groups, job, open_jobs, new)
+    def __init__(self, data: PermutationData, length: int, room: int) -> None:
+        self.length = length
+        self.nodes = empty_nodes(data, room)
+        self.count = 0
+        self.size = 0  # in bytes
+        self.batches: list[Batch] = []  # that still lack their children
+        self._node_bytes = node_bytes(data)
+        self._runs = [np.empty((0, len(RUN_FACTS)), np.int64)]
+        self._lock = threading.Lock()
 
+    def add(self, nodes: Nodes, runs: Ints) -> None:
+        """Copy in these runs, whose nodes are the first of `nodes`."""
+        count = int(runs[-1, STOP]) if len(runs) else 0
+        runs = runs.copy()
+        with self._lock:
+            first = self.count
+            self.count += count
+            self.size += count * self._node_bytes + len(runs) * RUN_BYTES
+            self._runs.append(runs)
+        runs[:, FIRST : STOP + 1] += first
+        self.nodes.fronts[first : first + count] = nodes.fronts[:count]
+        self.nodes.facts[first : first + count] = nodes.facts[:count]
 
-@routine
-def _flush(groups: Groups, job: int, open_jobs: int, new: Level) -> None:
-    """Move a group's survivors into the level, as one run."""
-    node = at(new.counts, NODES)
-    run = at(new.counts, RUNS)
-    for place in range(at(groups.size, job)):
-        block, lane = place // WIDTH, place % WIDTH
-        if at(row_of(groups.alive, job), block) >> lane & 1:
-            fronts = row_of(row_of(groups.fronts, job), block)
-            for k in range(len(fronts)):
-                rolled()
-                put(row_of(new.fronts, node), k, at(row_of(fronts, k), lane))
-            put(new.costs, node, at(row_of(row_of(groups.costs, job), block), lane))
-            put(new.parents, node, at(row_of(groups.parents, job), place))
-            node += 1
-    new.open_jobs[run] = open_jobs ^ 1 << job
-    new.last[run] = job
-    new.least[run] = groups.least[job]
-    new.first_node[run + 1] = node
-    new.counts[NODES] = node
-    new.counts[RUNS] = run + 1
-    groups.size[job] = 0
+    def close(self, most_children: int) -> None:
+        """Cut the runs into batches. Those of one set stay together if they can, to dominate each other."""
+        runs = np.concatenate(self._runs)
+        self._runs.clear()
+        runs = runs.take(np.argsort(runs[:, OPEN_JOBS]), axis=0)
+        sets = runs[:, OPEN_JOBS].copy()
+        before = np.append(0, runs[:, CHILD_COUNT].cumsum())
+        first = 0
+        while first < len(runs):
+            stop = int(before.searchsorted(before[first] + most_children, "right")) - 1
+            if stop < len(runs) and sets[stop] != sets[first]:
+                stop = int(sets.searchsorted(sets[stop]))
+            self.batches.append(Batch(runs[first:stop], int(before[stop] - before[first])))
+            first = stop
+
+    def least_open(self) -> int:
+        """The least bound of the nodes that still lack their children."""
+        return min((int(batch.runs[:, LEAST].min()) for batch in self.batches), default=NEVER)

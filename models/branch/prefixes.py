@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.kernels import lanes
 from flowshop.instances.kernels.costs import combine, cost_of, has_job_costs
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import row_of
-from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import FRONT, PermutationData, append, delay_of
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.tasks import Worker, run_tasks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
@@ -35,30 +37,42 @@ class Path(NamedTuple):
 
 
 class PrefixTree:
-    """A `Tree`."""
+    """A `Tree`. Each first job is a task of its own."""
 
     def __init__(self, shop: Shop, context: EngineContext) -> None:
         self.shop = shop
         self.context = context
-        self.data = permutation_data(shop)
+        self.data = shared_permutation_data(shop, context.shared)
+        self.load = shop.processing[:, -1] + least_setups(shop)[:, -1]
 
     def exhaust(self, target: int) -> int | None:
         shop, data, shared = self.shop, self.data, self.context.shared
-        path = Path(
-            order=np.append(shop.jobs, np.arange(shop.jobs)),
-            tried=np.zeros(shop.jobs + 1, np.int64),
-            heads=np.tile(data.edges[FRONT], (shop.jobs + 1, 1)),
-            load=shop.processing[:, -1] + least_setups(shop)[:, -1],
-            state=np.zeros(FOUND + 1, np.int64),
-        )
-        path.state[DEPTH] = 1
-        while path.state[DEPTH]:
-            if self.context.over():
-                return None  # the root is still open, and only the finished targets count
+        visited = [0] * self.context.threads
+
+        def step(task: int | Path, worker: Worker) -> list[int | Path]:
+            path = task if isinstance(task, Path) else self._path_from(task)
             _dive(data, path, min(target, shared.best.value) - data.offset)
             if path.state[FOUND]:
                 shared.offer(evaluate(shop, Plan.of_sequence(shop, path.order[1:])), "branch")
-        return int(path.state[VISITED])
+            if path.state[DEPTH]:
+                return [path]
+            visited[worker.number] += int(path.state[VISITED])
+            return []
+
+        # If it is stopped, a first job is still open, and only the finished targets count.
+        return None if run_tasks(self.context, range(shop.jobs), step) else sum(visited)
+
+    def _path_from(self, first: int) -> Path:
+        jobs = self.shop.jobs
+        path = Path(
+            order=np.append(jobs, np.roll(np.arange(jobs), -first)),
+            tried=np.zeros(jobs + 1, np.int64),
+            heads=np.tile(self.data.edges[FRONT], (jobs + 1, 1)),
+            load=self.load,
+            state=lanes.zeros((FOUND + 1,), np.int64),
+        )
+        path.state[DEPTH] = 1
+        return path
 
 
 @kernel
@@ -73,7 +87,7 @@ def _dive(data: PermutationData, path: Path, limit: int) -> None:
         if position >= depth:  # undo the last swap
             order[depth], order[position] = order[position], order[depth]
         position = tried[depth] = max(position + 1, depth)
-        if position > jobs:
+        if position > (jobs if depth > 1 else 1):  # the first job stays
             tried[depth] = 0
             depth -= 1
             if not depth:

@@ -9,6 +9,7 @@ from flowshop.instances.kernels.jit import inline
 from flowshop.instances.kernels.lanes import at, put, rolled, row_of
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.tasks import run_each
 
 SLICE_WORK = 100_000  # sets × stages between two looks at the clock
 
@@ -19,14 +20,17 @@ def rows_of_sets(jobs: int) -> Array:
 
 
 def for_all_sets(data: PermutationData, context: EngineContext, work: Callable[[int, int], None]) -> bool:
-    """Call `work(first, stop)` for all the sets, each after its subsets. Says whether the time sufficed."""
+    """Call `work(first, stop)` for all the sets, each after its subsets. Says whether the time sufficed.
+
+    The sets of a call differ only in the first few jobs. Calls with equally many of the others run at once.
+    """
     jobs, stages = data.processing[:-1].shape
-    sets = 1 << jobs
-    step = 1 + SLICE_WORK // stages
-    for first in range(0, sets, step):
-        if context.over():
+    step = 1 << min(jobs, (SLICE_WORK // stages // 2).bit_length())
+    firsts = range(0, 1 << jobs, step)
+    for others in range(firsts[-1].bit_count() + 1):
+        wave = [first for first in firsts if first.bit_count() == others]
+        if not run_each(context, wave, lambda first, _: work(first, first + step)):
             return False
-        work(first, min(first + step, sets))
     return True
 
 

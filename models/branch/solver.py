@@ -8,11 +8,13 @@ import math
 from typing import Protocol
 
 from flowshop.instances import traits
-from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.kernels.layout import shared_permutation_data
+from flowshop.instances.runtime.context import SLICE_SECONDS, EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.branch import size_limits
 from flowshop.models.branch.prefixes import PrefixTree
 from flowshop.models.branch.subsets import SubsetTree
+from flowshop.models.branch.tails import entry_type
 from flowshop.models.branch.two_ends import TwoEndedTree
 
 # Each tree repeats the work of the last. Small steps waste time so, and large ones risk an unfinished tree.
@@ -21,6 +23,11 @@ GROWTH = 5  # of the nodes from one target to the next
 FEW_NODES = 20_000  # such a tree costs next to nothing, and says little about how the trees grow
 PLANNED_TIME = 0.8  # the share of the time left that the next tree may be expected to take
 LEAST_SECONDS = 1e-6  # stands in for a time too short to measure
+
+# Where the one-machine bound sees all of the load, two ends often finish before the tables would be full.
+# So they get about that long first.
+SECONDS_PER_TABLE_BYTE = 2e-9
+TRIAL_SHARE = 0.5  # of the time left, at most
 
 
 class Tree(Protocol):
@@ -37,8 +44,15 @@ def branch(shop: Shop, context: EngineContext) -> None:
         return
     if not traits.regular(shop):
         _raise_targets(PrefixTree(shop, context), context)
-    elif size_limits.by_subsets(shop):
-        _raise_targets(SubsetTree(shop, context), context)
+        return
+    entry_bytes = entry_type(shared_permutation_data(shop, context.shared)).itemsize
+    if size_limits.by_subsets(shop, entry_bytes):
+        if traits.order_free_loads(shop) and size_limits.by_two_ends(shop):
+            seconds = SECONDS_PER_TABLE_BYTE * size_limits.table_bytes(shop, entry_bytes) / context.threads
+            trial = context.part(TRIAL_SHARE, max(seconds, SLICE_SECONDS))
+            _raise_targets(TwoEndedTree(shop, trial), trial)
+        if not context.over():
+            _raise_targets(SubsetTree(shop, context), context)
     elif size_limits.by_two_ends(shop):
         _raise_targets(TwoEndedTree(shop, context), context)
     else:

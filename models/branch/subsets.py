@@ -1,52 +1,33 @@
 """The tree for up to about 20 jobs: all partial sequences grow a job at a time, level by level.
 
 A child is dropped if the tables of least tails and endings say that it cannot win, or if another dominates
-it. A level that outgrows its memory is finished in parts, depth first.
+it. The threads share each level's batches. A level that outgrows its memory is finished in parts, depth
+first.
 """
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from flowshop.instances.arrays import NEVER, Ints
-from flowshop.instances.kernels import lanes
 from flowshop.instances.kernels.blocks import blocks_of
-from flowshop.instances.kernels.lanes import WIDTH
-from flowshop.instances.kernels.layout import permutation_data
-from flowshop.instances.kernels.permutation import FRONT
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.tasks import run_each
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
 from flowshop.models.bounds.earliest import operation_ends
-from flowshop.models.branch.dominance import GROUP_SIZE, new_groups
+from flowshop.models.branch import levels
+from flowshop.models.branch.children import Scratch, expand, new_scratch
+from flowshop.models.branch.dominance import GROUP_SIZE
 from flowshop.models.branch.endings import least_endings
-from flowshop.models.branch.levels import NODES, RUNS, VISITED, Level, Scratch, empty_level, expand
+from flowshop.models.branch.levels import Batch, Level
 from flowshop.models.branch.tails import least_tails
 
-MEMORY = 1_000_000_000  # bytes for all the levels
-NODE_BYTES = 32  # beside its front, if it is a run of its own
-PARENT_BYTES = 4  # what stays of a node once it has all its children
-RUN_BYTES = 28  # and what stays of a run
-
-
-@dataclass
-class _Frame:
-    """A level on the way from the root."""
-
-    level: Level
-    order: Ints  # the runs, by their open jobs
-    size: int  # in bytes
-    done: int = 0  # so many runs have their children
-
-    @property
-    def finished(self) -> bool:
-        return self.done == len(self.order)
-
-    def keep_only_parents(self) -> None:
-        """Free all but the way back to the root."""
-        self.level = self.level._replace(fronts=self.level.fronts[:0].copy(), costs=np.empty(0, np.int64))
-        self.size = PARENT_BYTES * int(self.level.counts[NODES]) + RUN_BYTES * len(self.order)
+MEMORY = 1_400_000_000  # bytes for the table of tails and all the levels
+LEVEL_SHARE = 0.5  # of the free memory, for the next level. More would starve the levels below it
+FULL = 0.7  # of its memory: the last of a level's room is not worth waking the threads for
+BATCH_CHILDREN = 32_768  # between two looks at the clock
 
 
 class SubsetTree:
@@ -55,92 +36,88 @@ class SubsetTree:
     def __init__(self, shop: Shop, context: EngineContext) -> None:
         self.shop = shop
         self.context = context
-        self.data = permutation_data(shop)
+        self.data = shared_permutation_data(shop, context.shared)
         self.blocks = blocks_of(self.data)
         self.endings = None if shop.objective.is_last_end else least_endings(self.data, self.blocks, context)
         late_in_the_best = operation_ends(shop, context.shared.best.plan)[:, -1] > shop.costs.date
         self.tails = least_tails(self.data, self.blocks, late_in_the_best, context)
-        self.node_bytes = self.data.processing[0].nbytes + NODE_BYTES
+        self.batch_children = max(BATCH_CHILDREN, GROUP_SIZE * shop.jobs)  # a run must fit
+        self.scratches: dict[int, Scratch] = {}  # by worker
 
     def exhaust(self, target: int) -> int | None:
-        data, tails, shared = self.data, self.tails, self.context.shared
-        if tails is None:
+        if self.tails is None:
             return None
-        scratch = Scratch(
-            groups=new_groups(self.shop, data),
-            tails=lanes.zeros((data.processing.shape[1], WIDTH), tails.entries.dtype),
-            bounds=lanes.zeros((1, WIDTH), tails.entries.dtype),
-            front=data.edges[FRONT].copy(),
-            highest=tails.highest,
-            endings=self.endings,
-        )
-        stack = [self._frame(self._root())]
+        shared = self.context.shared
+        stack = [self._root()]
         visited = 0
         while stack:
-            top = stack[-1]
-            is_complete = len(stack) > self.shop.jobs
-            if is_complete:
-                self._offer_best(stack)
-            if is_complete or top.finished:
+            free = MEMORY - self.tails.entries.nbytes - sum(level.size for level in stack)
+            new = self._next_level(stack[-1], int(LEVEL_SHARE * free), target)
+            if new is None:
+                least = min(level.least_open() for level in stack) + self.data.offset
+                shared.prove(min(target, shared.best.value, least), "branch")
+                return None
+            visited += new.count
+            if not stack[-1].batches:
                 stack.pop()
-                continue
-            room = self._room(stack)
-            new = empty_level(data, 2 * room)  # see `levels.has_room`
-            while not top.finished and new.counts[NODES] < room:
-                target = min(target, shared.best.value)
-                if self.context.over():
-                    shared.prove(min(target, self._least_open([*stack, self._frame(new)])), "branch")
-                    return None
-                limit = target - data.offset
-                top.done = expand(
-                    data, self.blocks, tails, scratch, top.level, top.order, top.done, new, limit
-                )
-            if top.finished:
-                top.keep_only_parents()
-            visited += int(new.counts[VISITED])
-            stack.append(self._frame(new))
+            if new.count and new.length == self.shop.jobs:
+                self._offer_best(new)
+            elif new.count:
+                new.close(self.batch_children)
+                stack.append(new)
         return visited
 
     def _root(self) -> Level:
         """The empty sequence."""
-        root = empty_level(self.data, 1)
-        root.fronts[0] = 0
-        # The greatest cost is at least the bound, so costs below that make no difference between nodes.
-        root.costs[0] = 0 if self.shop.costs.is_sum else max(0, self.context.shared.bound - self.data.offset)
-        root.least[0] = 0
-        root.open_jobs[0] = (1 << self.shop.jobs) - 1
-        root.last[0] = self.shop.jobs  # the dummy
-        root.first_node[1] = 1
-        root.counts[[NODES, RUNS]] = 1
+        jobs = self.shop.jobs
+        all_jobs = (1 << jobs) - 1
+        node = levels.empty_nodes(self.data, 1)
+        node.fronts[0] = 0
+        node.facts[0] = 0
+        node.facts[0, [levels.CHILDREN, levels.RECENT_JOBS]] = all_jobs, jobs
+        if not self.shop.costs.is_sum:  # costs below the bound then make no difference between nodes
+            node.facts[0, levels.COST] = max(0, self.context.shared.bound - self.data.offset)
+        run = np.zeros((1, len(levels.RUN_FACTS)), np.int64)
+        run[0, [levels.OPEN_JOBS, levels.STOP, levels.CHILD_COUNT]] = all_jobs, 1, jobs
+        root = Level(self.data, length=0, room=1)
+        root.add(node, run)
+        root.close(self.batch_children)
         return root
 
-    def _room(self, stack: list[_Frame]) -> int:
-        """The nodes that the next level may hold: half of the free memory, but enough for all the groups."""
-        affordable = (MEMORY - sum(frame.size for frame in stack)) // 2 // self.node_bytes
-        most_children = self.shop.jobs * int(stack[-1].level.counts[NODES])
-        return min(max(affordable, 2 * self.shop.jobs * GROUP_SIZE), most_children + 1)
+    def _next_level(self, level: Level, memory: int, target: int) -> Level | None:
+        """The children of as many batches as fit the memory, and of one at least.
 
-    def _frame(self, level: Level) -> _Frame:
-        order = np.argsort(level.open_jobs[: level.counts[RUNS]])
-        return _Frame(level, order, size=int(level.counts[NODES]) * self.node_bytes)
+        The batches leave their level. If the time runs out they all stay, and the result is None.
+        """
+        node_bytes = levels.node_bytes(self.data)
+        children = np.cumsum([0] + [batch.children for batch in level.batches])
+        room = min(children[-1], max(children[1], memory // node_bytes))
+        new = Level(self.data, level.length + 1, room)
+        done = 0
+        while not done or new.size < FULL * memory:
+            fitting = (memory - new.size) // (node_bytes + levels.RUN_BYTES)  # even if all of them survive
+            stop = max(1, int(children.searchsorted(children[done] + fitting, "right")) - 1)
+            if stop <= done:
+                break
+            if not run_each(self.context, level.batches[done:stop], partial(self._grow, level, new, target)):
+                return None
+            done = stop
+        del level.batches[:done]
+        return new
 
-    def _least_open(self, stack: list[_Frame]) -> int:
-        """The least bound of the nodes that still lack their children."""
-        least = min(int(frame.level.least[frame.order[frame.done :]].min(initial=NEVER)) for frame in stack)
-        return least + self.data.offset
+    def _grow(self, level: Level, new: Level, target: int, batch: Batch, worker: int) -> None:
+        """Add a batch's children to the new level."""
+        data, tails = self.data, self.tails
+        assert tails is not None
+        if worker not in self.scratches:
+            self.scratches[worker] = new_scratch(self.shop, data, tails, self.batch_children)
+        scratch = self.scratches[worker]
+        limit = min(target, self.context.shared.best.value) - data.offset
+        runs = expand(data, self.blocks, tails, self.endings, level.nodes, batch.runs, scratch, limit)
+        new.add(scratch.nodes, scratch.runs[:runs])
 
-    def _offer_best(self, stack: list[_Frame]) -> None:
-        """Follow the best complete sequence back to the root, and offer it."""
-        leaves = stack[-1].level
-        count = leaves.counts[NODES]
-        if not count:
-            return
-        values = leaves.fronts[:count, -1] if self.shop.objective.is_last_end else leaves.costs[:count]
-        node = int(values.argmin())
-        sequence: list[int] = []
-        for frame in reversed(stack[1:]):
-            level = frame.level
-            run = np.searchsorted(level.first_node[: level.counts[RUNS]], node, "right") - 1
-            sequence.insert(0, int(level.last[run]))
-            node = int(level.parents[node])
+    def _offer_best(self, leaves: Level) -> None:
+        fronts, facts = leaves.nodes
+        values = fronts[:, -1] if self.shop.objective.is_last_end else facts[:, levels.COST]
+        sequence = levels.sequence_of(facts[values[: leaves.count].argmin()], leaves.length)
         self.context.shared.offer(evaluate(self.shop, Plan.of_sequence(self.shop, sequence)), "branch")

@@ -6,8 +6,7 @@ is the greatest of end − date, and for a sum the total of rate × (end − dat
 product and at least 0, so in a sum each job may count with its own rate or with none.
 """
 
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +30,14 @@ class Tails(NamedTuple):
     lowest: int  # below every entry, with job costs
 
 
+def entry_type(data: PermutationData) -> np.dtype[Any]:
+    """The integers that hold an entry, and a bound that is made of one."""
+    if data.costs.rate is None:
+        return data.processing.dtype
+    rate = int(data.costs.rate.sum() if data.costs.is_sum else data.costs.rate.max())
+    return np.dtype(np.int32 if 2 * data.longest * (1 + rate) <= np.iinfo(np.int32).max else np.int64)
+
+
 def least_tails(
     data: PermutationData, blocks: Blocks, counted: Array, context: EngineContext
 ) -> Tails | None:
@@ -39,15 +46,13 @@ def least_tails(
     In a sum, only the `counted` jobs have their rates.
     """
     jobs, stages = data.processing[:-1].shape
-    dtype = data.processing.dtype
+    dtype = entry_type(data)
     rates = np.zeros(jobs, np.int64)
     own = np.zeros((jobs, stages), np.int64)
     if data.costs.rate is not None:
         rates = data.costs.rate[:-1] * (counted if data.costs.is_sum else 1)
         remaining = data.processing[:-1, ::-1].cumsum(axis=1, dtype=np.int64)[:, ::-1]
         own = rates[:, None] * (remaining - data.costs.date[:-1, None])
-        largest = 2 * data.longest * (1 + int(rates.sum() if data.costs.is_sum else rates.max()))
-        dtype = np.dtype(np.int32 if largest <= np.iinfo(np.int32).max else np.int64)
     first_row = rows_of_sets(jobs)
     tails = Tails(
         entries=np.empty((first_row[-1], stages), dtype),
@@ -57,10 +62,13 @@ def least_tails(
         highest=int(np.iinfo(dtype).max),
         lowest=int(np.iinfo(dtype).min) // 2,
     )
-    least = lanes.zeros((stages, WIDTH), dtype)
-    trial = lanes.zeros((stages, WIDTH), data.processing.dtype)
-    filled = for_all_sets(data, context, partial(_fill, data, blocks, tails, least, trial))
-    return tails if filled else None
+
+    def fill(first: int, stop: int) -> None:
+        least = lanes.zeros((stages, WIDTH), dtype)
+        trial = lanes.zeros((stages, WIDTH), data.processing.dtype)
+        _fill(data, blocks, tails, least, trial, first, stop)
+
+    return tails if for_all_sets(data, context, fill) else None
 
 
 @inline

@@ -13,9 +13,10 @@ from flowshop.instances.kernels import lanes
 from flowshop.instances.kernels.blocks import Blocks, blocks_of, extend_by_block
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import WIDTH, at, bits, lowest_bit, maximum, put, rolled, row_of, spread
-from flowshop.instances.kernels.layout import permutation_data
+from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData, arc, extend, join
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.tasks import Worker, run_tasks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
@@ -50,27 +51,36 @@ class TwoEndedTree:
     def __init__(self, shop: Shop, context: EngineContext) -> None:
         self.shop = shop
         self.context = context
-        self.data = permutation_data(shop)
+        self.data = shared_permutation_data(shop, context.shared)
         self.blocks = blocks_of(self.data)
 
     def exhaust(self, target: int) -> int | None:
         data, shared = self.data, self.context.shared
         slice_nodes = 1 + SLICE_WORK // (len(self.blocks.processing) * data.processing.shape[1])
-        stack = self._root()
-        _open(data, self.blocks, stack, 0, self._limit(target))
-        while stack.state[DEPTH] >= 0:
-            target = min(target, shared.best.value)
-            if self.context.over():
-                shared.prove(min([target, *self._open_bounds(stack)]), "branch")
-                return None
+        visited = [0] * self.context.threads
+
+        def step(stack: Stack, worker: Worker) -> list[Stack]:
+            stack.state[VISITED] = 0
             _dive(data, self.blocks, stack, self._limit(target), slice_nodes)
+            visited[worker.number] += int(stack.state[VISITED])
             if stack.state[FOUND]:
                 self._offer(stack)
-        return int(stack.state[VISITED])
+            if stack.state[DEPTH] < 0:
+                return []
+            return _split(stack) if worker.wants_split else [stack]
+
+        root = self._root()
+        _open(data, self.blocks, root, 0, self._limit(target))
+        unfinished = run_tasks(self.context, [root], step)
+        if not unfinished:
+            return sum(visited)
+        open_bounds = [bound for stack in unfinished for bound in self._open_bounds(stack)]
+        shared.prove(min([target, shared.best.value, *open_bounds]), "branch")
+        return None
 
     def _limit(self, target: int) -> int:
-        """The target on the kernels' clock, and within their integers."""
-        return min(target - self.data.offset, self.data.longest + 1)
+        """The target or the best value, on the kernels' clock and within their integers."""
+        return min(min(target, self.context.shared.best.value) - self.data.offset, self.data.longest + 1)
 
     def _open_bounds(self, stack: Stack) -> list[int]:
         """The least bound of the untried children at each depth."""
@@ -111,6 +121,19 @@ class TwoEndedTree:
         if self.data.setups is None:  # an initial setup may run during the head, and not only after it
             stack.edges[0, FRONT] = (self.data.release[:-1, None] + done - processing).min(axis=0)
         return stack
+
+
+def _split(stack: Stack) -> list[Stack]:
+    """Hand the untried children that are nearest to the root to a copy, if that leaves the stack any."""
+    depths = np.flatnonzero(stack.untried[: stack.state[DEPTH] + 1])
+    if len(depths) < 2:
+        return [stack]
+    other = Stack(*(lanes.zeros(array.shape, array.dtype) for array in stack))  # on cache lines of its own
+    for copy, array in zip(other, stack, strict=True):
+        copy[: depths[0] + 1] = array[: depths[0] + 1]
+    other.state[DEPTH] = depths[0]
+    stack.untried[depths[0]] = 0
+    return [stack, other]
 
 
 @kernel
