@@ -59,8 +59,9 @@ class PrefixTree:
             visited[worker.number] += int(path.state[VISITED])
             return []
 
+        firsts: list[int | Path] = list(range(shop.jobs))
         # If it is stopped, a first job is still open, and only the finished targets count.
-        return None if run_tasks(self.context, range(shop.jobs), step) else sum(visited)
+        return None if run_tasks(self.context, firsts, step) else sum(visited)
 
     def _path_from(self, first: int) -> Path:
         jobs = self.shop.jobs
