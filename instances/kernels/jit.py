@@ -19,6 +19,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event, serialize
 
+from flowshop.instances.kernels.compiler import KernelCompiler, RoutineCompiler
 from flowshop.instances.runtime.clock import startup
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,7 +38,7 @@ def program(function: Function) -> Function:
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
-    compiled = numba.njit(nogil=True, **options)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **options)(function)
     with suppress(RuntimeError):  # no folder can be written, so each process compiles anew
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
@@ -45,12 +46,20 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _for_kernels(function, _OPTIONS)
 
 
 def inline(function: Function) -> Function:
     """A routine that is compiled into each caller, so that constant arguments cost nothing."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _for_kernels(function, _OPTIONS | {"forceinline": True})
+
+
+def _for_kernels(function: Function, options: dict[str, Any]) -> Function:
+    """Numba would compile it anew for each constant argument. LLVM sees the constants all the same."""
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=RoutineCompiler, **options)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template([*map(numba.types.unliteral, kinds)], named)
+    return cast(Function, compiled)
 
 
 def by_type(choices: dict[type, Function]) -> Function:
