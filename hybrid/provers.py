@@ -9,6 +9,7 @@ from flowshop.models.branch import size_limits
 from flowshop.models.ends import size_limits as ends_limits
 from flowshop.models.priced import size_limits as priced_limits
 from flowshop.models.solvers import effort
+from flowshop.models.time_indexed import size_limits as period_limits
 
 
 def provers_for(shop: Shop) -> list[EngineFunction]:
@@ -22,6 +23,8 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
         return [models.ends]
     if models.priced.takes(shop) and priced_limits.fits(shop):
         return [models.priced, models.lagrangian]
+    if models.time_indexed.takes(shop) and period_limits.suits(shop):
+        return [models.time_indexed]
     if models.lagrangian.takes(shop):
         return [models.lagrangian]
     return []

@@ -36,6 +36,12 @@ def one_order(shop: Shop) -> bool:
     return shop.permutation
 
 
+@trait("a shop in which each machine has an order of its own")
+def free_orders(shop: Shop) -> bool:
+    """Any queues of the machines make a schedule."""
+    return not shop.permutation
+
+
 @trait("one machine at each stage")
 def single_machines(shop: Shop) -> bool:
     """There is no machine to choose, so one order for all stages is always a schedule."""

@@ -37,6 +37,13 @@ def ends() -> EngineCode:
     return EngineCode(ends)
 
 
+@engine("branch and bound on a time-indexed relaxation", needs=(traits.free_orders, traits.uncapped))
+def time_indexed() -> EngineCode:
+    from flowshop.models.time_indexed.solver import time_indexed
+
+    return EngineCode(time_indexed)
+
+
 @engine("our branch and bound", needs=(traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch

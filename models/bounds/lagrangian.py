@@ -37,9 +37,8 @@ def grain_of(relaxed: Relaxed) -> int:
     return 1 + _priced_ticks(relaxed) // buckets
 
 
-def ascend(relaxed: Relaxed, context: EngineContext) -> Iterator[int]:
+def ascend(relaxed: Relaxed, grid: Grid, context: EngineContext) -> Iterator[int]:
     """Yield a bound after each step of the volume algorithm (Barahona and Anbil, 2000), until it stalls."""
-    grid = _first_grid(relaxed)
     priced = slice(0, grid.buckets - 1)
     prices = grid.prices[:, priced]
     best_bound = -math.inf
@@ -83,7 +82,7 @@ def _priced_ticks(relaxed: Relaxed) -> int:
     return max(0, int(PRICED_SPAN * relaxed.ends.max()) - _origin(relaxed))
 
 
-def _first_grid(relaxed: Relaxed) -> Grid:
+def first_grid(relaxed: Relaxed) -> Grid:
     """On one machine, the right price of a tick is about the rates of the late jobs still to come."""
     origin = _origin(relaxed)
     grain = grain_of(relaxed)

@@ -55,7 +55,10 @@ def raise_bound(
     if mean is not None:
         candidates.append(mean)
     candidates.append(stages[int(np.argmax(bounds[: shop.stages]))])
-    ascents = [islice(lagrangian.ascend(relaxed, context), rounds) for relaxed in candidates]
+    ascents = [
+        islice(lagrangian.ascend(relaxed, lagrangian.first_grid(relaxed), context), rounds)
+        for relaxed in candidates
+    ]
     for bound in chain.from_iterable(zip_longest(*ascents, fillvalue=0)):  # a step of each in turn
         shared.prove(bound, "lagrangian")
         if context.over():
