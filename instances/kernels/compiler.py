@@ -1,16 +1,26 @@
-"""Two savings on numba's way of compiling, which users wait for at the first solve of each kind of shop.
+"""Savings on numba's way of compiling, which users wait for at the first solve of each kind of shop.
 
 1. Code for a table that the shop lacks is dropped before it is typed, and so are the routines that it calls.
 2. A routine gets no machine code of its own. It is optimised once, inside the kernel that calls it.
+3. A named tuple is handed on as one value. Numba would take it apart into some hundred numbers at each call.
+4. The passes for features that kernels do not use are left out.
 """
 
 from typing import Any
 
 import llvmlite.binding as llvm
 from numba import types
-from numba.core import codegen, compiler, compiler_machinery, ir, ir_utils, untyped_passes
+from numba.core import codegen, compiler, compiler_machinery, ir, datamodel, ir_utils, typed_passes, untyped_passes
 
 DECIDED_WHEN_COMPILING = "present"  # the name of the test in `lanes` for a table that is not None
+_UNUSED_PASSES = (
+    untyped_passes.WithLifting,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+)
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -23,6 +33,8 @@ class _DecidePresence(compiler_machinery.FunctionPass):  # type: ignore[misc]
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
+        for kind in state.args:
+            _hand_on_whole(state.targetctx.data_model_manager, kind)
         function = state.func_ir
         for block in function.blocks.values():
             for statement in block.find_insts(ir.Assign):
@@ -49,6 +61,27 @@ def _type_of(state: Any, variable: Any) -> Any:
     return None
 
 
+class _WholeTuple(datamodel.models.TupleModel):  # type: ignore[misc]
+    """A named tuple that is a single argument in LLVM."""
+
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        return value
+
+
+def _hand_on_whole(models: Any, kind: Any) -> None:
+    """Only our own tuples are touched, so that other code in the process is compiled as before."""
+    if isinstance(kind, types.NamedTuple) and kind.instance_class.__module__.startswith("flowshop."):
+        models._cache[kind] = _WholeTuple(models, kind)
+        for field in kind:
+            _hand_on_whole(models, field)
+
+
 class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The LLVM code of a routine, which is only ever linked into its callers."""
 
@@ -73,6 +106,7 @@ class KernelCompiler(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_DecidePresence, untyped_passes.IRProcessing)
+        passes.passes = [(own, summary) for own, summary in passes.passes if own not in _UNUSED_PASSES]
         passes.finalize()
         return [passes]
 
