@@ -23,7 +23,10 @@ def rows(protocol: Protocol) -> dict[str, tuple[list[Source], str | None]]:
         "setups, weighted tardiness, 50 × 10": with_due_dates("045"),
         "the same, 100 × 10": with_due_dates("075"),
         "the same, 200 × 10": with_due_dates("095"),
-        "flowtime, 50 to 200 jobs": ([f"ta{number:03}" for number in range(35, 106, 10)], "weighted-completion"),
+        "flowtime, 50 to 200 jobs": (
+            [f"ta{number:03}" for number in range(35, 106, 10)],
+            "weighted-completion",
+        ),
         "flexible with deterioration, 40 to 100 jobs": (
             [shop for shop in flexible_shops() if len(shop.jobs) <= 100],
             None,

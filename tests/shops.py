@@ -1,5 +1,6 @@
 """Seeded random shops, as the keywords of `Instance`."""
 
+import os
 import random
 
 from flowshop import Instance
@@ -14,6 +15,11 @@ from flowshop.instances.timing import evaluate
 
 # Times up to these need lanes of 16, 32 and 64 bits.
 WIDTHS = {16: 20, 32: 500_000, 64: 10**10}
+
+
+def seeds(count, first=0):
+    """So many seeds, or with FLOWSHOP_SEEDS=20 in the environment twenty times as many."""
+    return range(first, first + count * int(os.environ.get("FLOWSHOP_SEEDS", 1)))
 
 
 def random_shop(seed, jobs, stages, top=20, machines=None, features=(), **rules):

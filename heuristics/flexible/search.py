@@ -158,7 +158,7 @@ def has_lists(shop: Shop, context: EngineContext) -> bool:
     if not traits.heads_meet_tails(shop) or not traits.uncapped(shop):
         return False
     data = shared_flexible_data(shop, context.shared)
-    return bool(data.identical.all()) and data.setups is None
+    return bool(data.identical.all()) and not shop.has_setups and not shop.initial_setups.any()
 
 
 def _mean_operation(shop: Shop) -> float:

@@ -10,7 +10,15 @@ from typing import Any
 
 import llvmlite.binding as llvm
 from numba import types
-from numba.core import codegen, compiler, compiler_machinery, ir, datamodel, ir_utils, typed_passes, untyped_passes
+from numba.core import (
+    codegen,
+    compiler,
+    compiler_machinery,
+    datamodel,
+    ir,
+    ir_utils,
+    untyped_passes,
+)
 
 DECIDED_WHEN_COMPILING = "present"  # the name of the test in `lanes` for a table that is not None
 _UNUSED_PASSES = (

@@ -7,7 +7,7 @@ import numpy as np
 from flowshop.instances.arrays import NEVER, Ints
 from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.costs import CostData, cost_data
-from flowshop.instances.kernels.jit import inline
+from flowshop.instances.kernels.jit import FEW_JOBS, inline
 from flowshop.instances.kernels.lanes import Table, at, present, row_of
 from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
@@ -68,7 +68,7 @@ def job_costs(costs: Costs) -> CostData:
 
 def _setup_rows(shop: Shop) -> Table:
     """All setups in one table, of 16 bits if they fit, so that more of it stays in the cache."""
-    if not shop.has_setups and not shop.initial_setups.any():
+    if not shop.has_setups and not shop.initial_setups.any() and shop.jobs > FEW_JOBS:
         return None
     parts = [shop.initial_setups.T, np.zeros((1, shop.jobs), np.int64), shop.setups.reshape(-1, shop.jobs)]
     small = max(part.max(initial=0) for part in parts) <= np.iinfo(np.uint16).max

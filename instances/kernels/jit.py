@@ -25,6 +25,9 @@ from flowshop.instances.runtime.clock import startup
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A shop of so few jobs gets a table of setups even if they are all 0. Speed is no concern there, and such
+# shops then share their compiled kernels.
+FEW_JOBS = 7
 
 
 def kernel(function: Function) -> Function:

@@ -7,7 +7,7 @@ from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.costs import LAST_END, CostData, cost_data
-from flowshop.instances.kernels.jit import kernel
+from flowshop.instances.kernels.jit import FEW_JOBS, kernel
 from flowshop.instances.kernels.lanes import Table
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.runtime.shared_best import SharedBest
@@ -58,7 +58,7 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
 
     setups: Table = None
     rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
-    if shop.has_setups or initial.any():
+    if shop.has_setups or initial.any() or jobs <= FEW_JOBS:
         setups = np.zeros((rows, jobs + 1, stages), dtype)
         setups[-1, :jobs] = initial
         for job in range(jobs if shop.has_setups else 0):

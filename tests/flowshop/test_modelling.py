@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 import flowshop
 from flowshop import InputError, Instance
 from tests import brute_force
-from tests.shops import tiny_shop
+from tests.shops import seeds, tiny_shop
 
 
 def solve_cpsat(built):
@@ -24,7 +24,7 @@ def solve_pyomo(built):
     return pyo.value(built.model.objective), built.result(time_limit=0)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_an_unchanged_model_has_the_shops_optimum(seed):
     keywords = tiny_shop(seed)
     shop, optimum = Instance(**keywords), brute_force.optimum(keywords)

@@ -46,7 +46,7 @@ def test_an_edited_plan_is_judged(command):
     Path("shop.csv").write_text("Job,Cut,Sew\n007,5,3\nb,2,4\n")
     Path("plan.csv").write_text("Job;Stage;Start;End\n7;Cut;2,5;\nb;Cut;0;2\nb;Sew;2;6\n7;Sew;8;11\n")
     status, out, _ = command("check", "shop.csv", "--result", "plan.csv", "--time-limit", 0)
-    assert (status, "makespan  11" in out) == (0, True)
+    assert (status, "makespan 11" in " ".join(out.split())) == (0, True)
     Path("plan.csv").write_text("Job,Stage,Start\n007,Cut,1\nb,Cut,0\nb,Sew,2\n007,Sew,8\n")
     status, out, _ = command("check", "shop.csv", "--result", "plan.csv")
     assert (status, "the overlap rule is broken by job 007 at stage Cut" in out) == (1, True)

@@ -28,7 +28,7 @@ objectives = st.sampled_from(list(OBJECTIVES))
 def any_shop(seed, top, objective):
     random = np.random.default_rng(seed)
     jobs, machines = int(random.integers(1, 14)), random.integers(1, 4, 3).tolist()
-    features = (*ALL_TIMES, "due", *["deterioration"] * (seed % 2))
+    features = (*ALL_TIMES, "due", *["deterioration"] * (seed % 2 or top > 20))
     return ticks(random_shop(seed, jobs, 3, top, machines, features, objective=objective, permutation=False))
 
 

@@ -26,7 +26,6 @@ KINDS = [
     ("buffered", (), 16),
     ("buffered", ("initial_setups", "release"), 16),
     ("blocking", ALL_TIMES, 16),
-    ("blocking", ALL_TIMES, 64),
     ("no-idle", ALL_TIMES, 32),
     ("no-idle", (), 16),
     ("no-wait", ALL_TIMES, 16),

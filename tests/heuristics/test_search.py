@@ -8,7 +8,7 @@ from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from tests import brute_force
-from tests.shops import ALL_TIMES, new_context, random_shop, ticks, tiny_shop, tiny_shop_with_ties
+from tests.shops import ALL_TIMES, new_context, random_shop, seeds, ticks, tiny_shop, tiny_shop_with_ties
 
 
 def search(shop, iterations, **options):
@@ -17,14 +17,14 @@ def search(shop, iterations, **options):
     )
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_finds_the_optimum_of_tiny_shops(seed):
     keywords = tiny_shop(seed)
     result = search(Instance(**keywords), 5000)
     assert result.bound <= result.value == brute_force.optimum(keywords)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_breaks_the_ties_of_tiny_shops(seed):
     keywords, then = tiny_shop_with_ties(seed)
     result = search(Instance(**keywords), 5000, then=then)

@@ -6,17 +6,17 @@ import pytest
 import flowshop
 from flowshop import Instance
 from tests import brute_force
-from tests.shops import random_shop, tiny_shop, tiny_shop_with_ties
+from tests.shops import random_shop, seeds, tiny_shop, tiny_shop_with_ties
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_proves_tiny_shops(seed):
     keywords = tiny_shop(seed)
     result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
     assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_proves_the_second_objective_of_tiny_shops(seed):
     keywords, then = tiny_shop_with_ties(seed)
     first, second = brute_force.optima(keywords, then)

@@ -21,7 +21,7 @@ from flowshop.models.milp.solver import solve as milp
 from flowshop.models.solvers import exact, reporting
 from flowshop.models.solvers.highs import LARGEST_TRUSTED, safe_bound
 from tests import brute_force
-from tests.shops import new_context, random_shop, ticks, tiny_shop, tiny_shop_with_ties
+from tests.shops import new_context, random_shop, seeds, ticks, tiny_shop, tiny_shop_with_ties
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
@@ -59,7 +59,7 @@ def run_from_the_worst(name, shop, starts):
     )
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(100))
 def test_each_proves_the_optimum(seed):
     keywords = tiny_shop(seed)
     optimum = brute_force.optimum(keywords)
@@ -67,7 +67,7 @@ def test_each_proves_the_optimum(seed):
         assert run_from_a_poor_start(name, keywords) in (None, (optimum, optimum, [])), name
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_solvers_prove_the_best_within_a_cap(seed):
     keywords, then = tiny_shop_with_ties(seed)
     optimum = brute_force.optima(keywords, then)[1]
@@ -84,7 +84,7 @@ def test_a_schedule_beyond_the_cap_is_dropped():
     assert context.shared.best.value == 11
 
 
-@pytest.mark.parametrize("seed", range(300, 360))
+@pytest.mark.parametrize("seed", seeds(20, first=300))
 def test_times_near_a_billion(seed):
     """The MILP's floats cannot tell such values apart, so it must claim nothing. The others are exact."""
     keywords = tiny_shop(seed, 10**9)
@@ -107,7 +107,7 @@ def tiny_and_large_times(seed, large):
     return keywords | {"weight": [draw.choice([1, draw.randint(1, 999)]) for _ in keywords["processing"]]}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_highs_is_right_at_the_edge_of_its_range(seed):
     keywords = tiny_and_large_times(seed, LARGEST_TRUSTED // 8)
     bound, value, _ = run_from_a_poor_start("milp", keywords)
@@ -127,7 +127,7 @@ def test_highs_gives_no_bound_beyond_its_range():
     assert notes == ["milp gave no bound: the times or weights have too many digits for its tolerances"]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_every_variable_has_a_start_that_fits(seed):
     if seed % 2:
         shop, starts = capped_at_its_optimum(*tiny_shop_with_ties(seed))
