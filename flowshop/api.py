@@ -15,10 +15,12 @@ from flowshop.instances.decoding import decode
 from flowshop.instances.errors import InfeasibleError, InputError, shown
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.reading import as_instance
-from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.runtime.clock import Clock, without_full_collections
-from flowshop.instances.schedule import Plan, Schedule, Ticks
+from flowshop.instances.schedule import Plan
+from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
@@ -156,8 +158,10 @@ class ShopSolver:
                 place = start if isinstance(start, str | os.PathLike) else "start"
                 raise InputError(f"{place}: {error}") from None
             self.notes.append(f"only the start's sequence was used, as {error}")
-        first = sorted((slot for slot in schedule if slot.stage == 0), key=lambda slot: slot.start)
-        return decode(shop, [slot.job for slot in first])
+        by_stage = sorted(schedule, key=lambda slot: slot.stage)
+        first = {slot.job: slot for slot in reversed(by_stage)}
+        in_order = sorted((slot for slot in by_stage if first[slot.job] is slot), key=lambda slot: slot.start)
+        return decode(shop, [slot.job for slot in in_order])
 
     def _compare(self, claims: Mapping[str, Any], value: Ticks) -> None:
         """Note where a result says of itself what does not hold here."""
@@ -189,7 +193,6 @@ class ShopSolver:
         shop = self.shop
         value, bound = outcome.value, outcome.bound
         operations = _operations(shop, outcome.schedule)
-        first_stage = sorted(operations[: shop.jobs], key=lambda operation: operation.start)
         return Result(
             instance=self.instance.name,
             objective=shop.objective.name,
@@ -200,7 +203,7 @@ class ShopSolver:
             bound=to_user(bound, shop.value_unit),
             gap=float(Fraction(value - bound, value)) if value else 0.0,
             then=None if outcome.then is None else _second_objective(outcome.then),
-            sequence=[operation.job for operation in first_stage],
+            sequence=[shop.job_names[job] for job in _sequence(shop, outcome.schedule)],
             operations=operations,
             history=self.history,
             seconds=round(self.clock.seconds, SECOND_DECIMALS),
@@ -218,6 +221,13 @@ class ShopSolver:
 def threads_or_all(threads: int | None) -> int:
     """The threads that the user asks for, or else one for each usable core."""
     return usable_cores() if threads is None else threads
+
+
+def _sequence(shop: Shop, schedule: Schedule) -> list[int]:
+    """The order that all stages share, or else the order of the jobs' first starts."""
+    if shop.permutation:
+        return list(Plan.of_schedule(shop, schedule).sequence.tolist())
+    return list(dict.fromkeys(slot.job for slot in sorted(schedule, key=lambda slot: slot.start)))
 
 
 def _operations(shop: Shop, schedule: Schedule) -> list[Operation]:

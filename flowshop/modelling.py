@@ -12,7 +12,8 @@ from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.reading import as_instance
-from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_ticks, to_user
 from flowshop.models.solvers import effort, exact

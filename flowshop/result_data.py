@@ -49,6 +49,27 @@ class SecondObjective(NamedTuple):
         return _described(self.value, self.bound, self.gap)
 
 
+class Move(NamedTuple):
+    """An operation that has another machine or start than in the old plan."""
+
+    job: str
+    stage: str
+    old_machine: int
+    machine: int
+    old_start: float
+    start: float
+
+
+class Changes(NamedTuple):
+    """What replanning has made of the old plan."""
+
+    begun: int  # the operations that start before `now`, and so stay as they are
+    unmoved: int  # the others that keep their machine and start
+    moves: list[Move]
+    new_jobs: list[str]
+    cancelled_jobs: list[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class ResultData:
     """All of `Result` but its exports."""
@@ -62,6 +83,8 @@ class ResultData:
     bound: float
     gap: float
     then: SecondObjective | None = None  # only if a second objective was asked for
+    now: float | None = field(default=None, repr=False)  # the bound is for the schedules with the same past
+    changes: Changes | None = field(default=None, repr=False)  # only from replanning
     # Only from `check`, which also searches. The optimum lies between `bound` and `best_value`.
     best_value: float | None = field(default=None, repr=False)
     better: Self | None = field(default=None, repr=False)  # the schedule of that value, if it is another
@@ -78,10 +101,24 @@ class ResultData:
     notes: list[str] = field(repr=False)
     shop: Instance = field(repr=False, compare=False)  # with the objective and flow that were used
 
+    @property
+    def format_version(self) -> int:
+        """Of the files that hold it."""
+        return json_format.version_of(self.shop) if self.now is None else json_format.PLANT_FORMAT
+
     def to_dict(self) -> dict[str, Any]:
         """The content of the JSON file."""
-        document = {"format": json_format.FORMAT} | vars(self)
+        document = {"format": self.format_version} | vars(self)
         del document["shop"]
+        if self.shop.origin:
+            document |= {"origin": self.shop.origin, "time_unit": self.shop.time_unit}
+        if self.now is None:
+            document.pop("now", None)
+        if self.changes is None:
+            document.pop("changes", None)
+        else:
+            moves = [move._asdict() for move in self.changes.moves]
+            document["changes"] = self.changes._asdict() | {"moves": moves}
         if self.then is None:
             document.pop("then", None)
         else:

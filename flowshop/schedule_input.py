@@ -13,7 +13,8 @@ from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.sheets.loading import load_csv, open_workbook
 from flowshop.instances.formats.sheets.plan import read_plan
-from flowshop.instances.schedule import Plan, Schedule, Slot, Ticks
+from flowshop.instances.schedule import Plan
+from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_ticks
@@ -27,11 +28,14 @@ class SuppliedSchedule(NamedTuple):
     claims: Mapping[str, Any]  # what the source says of itself, such as its value
 
 
-def sequence_of(shop: Shop, sequence: Any) -> list[int]:
-    """Every job once, by name. Text is split at spaces or commas; quotes keep a name together."""
+def sequence_of(shop: Shop, sequence: Any, stage: int | None = None) -> list[int]:
+    """Every job once, by name, or every one that visits a stage.
+
+    Text is split at spaces or commas; quotes keep a name together.
+    """
     if isinstance(sequence, str):
         sequence = _split(sequence, set(shop.job_names))
-    jobs = {name: job for job, name in enumerate(shop.job_names)}
+    jobs = {name: job for job, name in enumerate(shop.job_names) if stage is None or shop.visits[job, stage]}
     positions: dict[int, int] = {}
     for position, entry in enumerate(validation.entries(sequence, "sequence", "job"), 1):
         place = f"sequence, position {position}"
@@ -97,7 +101,7 @@ def _decisions(shop: Shop, claims: Mapping[str, Any]) -> Plan:
         own = claims["queues"].get(name) if isinstance(claims["queues"], Mapping) else None
         listed = validation.entries(own, f"queues, stage {name}", "machine", len(shop.machines_of(stage)))
         lists = [validation.entries(queue, f"queues, stage {name}", "job") for queue in listed]
-        jobs = iter(sequence_of(shop, [job for queue in lists for job in queue]))
+        jobs = iter(sequence_of(shop, [job for queue in lists for job in queue], stage))
         queues += [[next(jobs) for _ in queue] for queue in lists]
     return Plan.of_queues(shop, queues)
 
@@ -124,7 +128,7 @@ def _find(numbers: dict[str, int], entry: object, place: str, what: str) -> int:
     """The number of the job or stage that the entry names."""
     name = validation.name(entry, place)
     if name not in numbers:
-        first, last = next(iter(numbers)), next(reversed(numbers))
+        first, last = next(iter(numbers), None), next(reversed(numbers), None)
         raise InputError(
             f"{place}: the shop has no {what} {shown(name)}: its {what}s run from {first} to {last}"
         )

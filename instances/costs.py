@@ -46,6 +46,7 @@ class Costs:
 
     def ceiling(self, latest: int) -> int:
         """No value is higher if no job ends after `latest`, whatever the dates are. It cannot overflow."""
+        latest -= min(0, int(self.date.min()))
         costs = [
             rate * latest + lump for rate, lump in zip(self.rate.tolist(), self.lump.tolist(), strict=True)
         ]
@@ -61,6 +62,13 @@ class Costs:
         beyond_lump = allowed - self.lump
         overdue = np.where(self.rate > 0, beyond_lump // self.rate.clip(1), NEVER)
         return np.asarray((self.date + np.where(beyond_lump < 0, 0, overdue)).clip(max=NEVER))
+
+    def latest_at_equal_value(self, ends: Ints) -> Ints:
+        """[job]: if no job ends after this, the value is no higher than with these ends. NEVER for any end."""
+        if not self.is_sum:
+            return self.deadlines(self.value(ends), ends)
+        is_flat = (self.rate == 0) & ((ends > self.date) | (self.lump == 0))
+        return np.where(is_flat, NEVER, np.maximum(ends, self.date))
 
 
 class Cap(NamedTuple):

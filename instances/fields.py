@@ -18,6 +18,14 @@ class Shape(Enum):
     BY_OPERATION = auto()  # [job][stage], each a number or one for each machine; held as [job, machine]
     BETWEEN_STAGES = auto()  # one fewer than there are stages; held as [stage], with 0 for the first
     MATRICES = auto()  # [stage], a matrix or one for each machine; held as [matrix, previous job, next job]
+    SPANS = auto()  # [stage], a list of [from, to] or one for each machine; held as [machine, span, from or to]
+
+
+class Moment(Enum):
+    """What a field of moments means by a date without a time, and by one before time 0."""
+
+    OPENING = auto()  # the beginning of that day. One before time 0 is time 0
+    DEADLINE = auto()  # the end of that day. One before time 0 stays there: the job is overdue
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,7 @@ class Field:
     label: str  # what the command calls it when it says what a shop has
     spellings: tuple[str, ...] = ()  # of its sheet's name or its column's heading. We write the first
     is_time: bool = True  # otherwise it is a weight. Each of the two kinds has a unit of its own
+    moment: Moment | None = None  # for a field by job whose entries may be dates
     required: bool = False
     default: int | None = 0  # of an entry that is left out. None is null
     absent_mark: int = 0  # stands for null in the array of `Shop`
@@ -70,6 +79,7 @@ FIELDS = (
         label="releases",
         spellings=("release", "release date", "release time", "released", "ready", "ready time",
                    "ready date", "earliest start", "available from"),
+        moment=Moment.OPENING,
         reads_back_unused=True,
         always_hashed=True,
     ),
@@ -78,6 +88,7 @@ FIELDS = (
         Shape.BY_JOB,
         label="due dates",
         spellings=("due", "due date", "due time", "due by", "duedate", "due dates", "deadline"),
+        moment=Moment.DEADLINE,
         default=None,
         absent_mark=NEVER,
         always_hashed=True,
@@ -118,6 +129,12 @@ FIELDS = (
         partner="deterioration_date",
         always_hashed=True,
     ),
+    Field(
+        "downtime",
+        Shape.SPANS,
+        label="downtime",
+        spellings=("downtime", "downtimes", "down time", "holidays", "maintenance", "breakdowns"),
+    ),
 )  # fmt: skip
 
 BY_KEY = {field.key: field for field in FIELDS}
@@ -125,4 +142,5 @@ JOB_COLUMNS = tuple(field for field in FIELDS if field.shape is Shape.BY_JOB)
 OPTIONAL_TABLES = tuple(field for field in FIELDS if field.shape is Shape.BY_OPERATION and not field.required)
 
 RULES = "objective", "flow", "permutation"  # they can change while every array stays
-KEYS = "name", *RULES, "jobs", "stages", "machines", *BY_KEY  # all the keywords of `Instance`
+CALENDAR_KEYS = "resumable", "origin", "time_unit", "shifts"  # no arrays of numbers, and None where unused
+KEYS = "name", *RULES, "jobs", "stages", "machines", *BY_KEY, *CALENDAR_KEYS  # all the keywords of `Instance`

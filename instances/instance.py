@@ -6,7 +6,6 @@ The writers of files need only `InstanceData`, and the readers make an `Instance
 import os
 
 from flowshop.instances.instance_data import InstanceData
-from flowshop.instances.shop import Shop
 
 
 class Instance(InstanceData):
@@ -21,11 +20,6 @@ class Instance(InstanceData):
         from flowshop.instances.formats.writing import write_instance
 
         write_instance(self, path)
-
-
-def in_ticks(instance: Instance) -> Shop:
-    """The integer form of an instance. Not public."""
-    return instance._shop
 
 
 def with_notices(instance: Instance, notices: list[str]) -> Instance:

@@ -2,16 +2,19 @@
 
 import copy
 import dataclasses
+import math
 from typing import Any, Generic, NoReturn, Self, TypeVar, cast
 
 import numpy as np
 
-from flowshop.instances import fields, limits, unscaling, validation
+from flowshop.instances import fields, limits, traits, unscaling, validation, working_hours
 from flowshop.instances.errors import InputError, choose, shown
 from flowshop.instances.flows import BUFFERED, FLOWS
 from flowshop.instances.objectives import MAKESPAN, OBJECTIVES
+from flowshop.instances.shifts import Shift, read_shifts
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import EXACT_DECIMALS, ROUNDED_DECIMALS, Scale, find_scale
+from flowshop.instances.wall_clock import DAY_SECONDS, WallClock
 
 DEFAULT_OBJECTIVE = MAKESPAN
 DEFAULT_FLOW = BUFFERED
@@ -49,6 +52,7 @@ class InstanceData:
     transfer = _ReadBack[tuple[float, ...]]()
     deterioration_date = _ReadBack[tuple[Any, ...] | None]()
     deterioration_penalty = _ReadBack[tuple[Any, ...] | None]()
+    downtime = _ReadBack[tuple[Any, ...] | None]()
 
     def __init__(
         self,
@@ -66,21 +70,36 @@ class InstanceData:
         transfer: Any = None,
         deterioration_date: Any = None,
         deterioration_penalty: Any = None,
+        downtime: Any = None,
+        resumable: Any = None,
+        origin: Any = None,
+        time_unit: str | None = None,
+        shifts: Any = None,
         objective: str | None = None,
         flow: str | None = None,
         permutation: bool | None = None,
     ) -> None:
         keywords = locals()
         values = {field.key: keywords[field.key] for field in fields.FIELDS}
-        reader = validation.FieldReader(values, jobs, stages, machines)
-        shop, time_scale, weight_scale = _scaled_shop(reader)
+        clock = working_hours.read_wall_clock(origin, time_unit, has_shifts=bool(shifts))
+        reader = validation.FieldReader(values, jobs, stages, machines, clock)
+        stated, time_scale, weight_scale = _scaled_shop(
+            reader, clock, read_shifts(shifts, reader.stages, reader.machines)
+        )
+        stated = dataclasses.replace(
+            stated, time_unit=time_unit, resumable=working_hours.read_resumable(resumable, reader.stages)
+        )
+        shop, notices = working_hours.where_operations_fit(stated)
+        if shop is not stated:  # the field stays as the user gave it
+            vars(self)["processing"] = unscaling.read_back(stated, fields.BY_KEY["processing"])
         shop = _with_rules(shop, objective, flow, permutation)
         if shop.horizon * time_scale.divisor > limits.HORIZON:
             raise InputError("the times add up to more than 15 digits: use a larger unit or fewer decimals")
+        working_hours.require_few_pauses(shop)
+        notices += _rounding_notices("times in seconds" if clock else "times", time_scale)
+        notices += _rounding_notices("weights", weight_scale)
         vars(self).update(
-            name="shop" if name is None else validation.name(name, "name"),
-            notices=(*_rounding_notices("times", time_scale), *_rounding_notices("weights", weight_scale)),
-            _shop=shop,
+            name="shop" if name is None else validation.name(name, "name"), notices=tuple(notices), _shop=shop
         )
 
     def replace(self, **changes: Any) -> Self:
@@ -110,6 +129,22 @@ class InstanceData:
         return tuple(np.diff(self._shop.first_machine).tolist())
 
     @property
+    def resumable(self) -> tuple[bool, ...] | None:
+        return None if all(self._shop.resumable) else self._shop.resumable
+
+    @property
+    def origin(self) -> str | None:
+        return self._shop.origin.isoformat() if self._shop.origin else None
+
+    @property
+    def time_unit(self) -> str | None:
+        return self._shop.time_unit
+
+    @property
+    def shifts(self) -> tuple[dict[str, Any], ...] | None:
+        return tuple(shift.to_dict(self.stages) for shift in self._shop.shifts) or None
+
+    @property
     def objective(self) -> str:
         return self._shop.objective.name
 
@@ -137,19 +172,38 @@ class InstanceData:
         return f"<Instance {self.name}: {size}, {self.objective}, {self.flow}>"
 
 
-def _scaled_shop(reader: validation.FieldReader) -> tuple[Shop, Scale, Scale]:
-    """The shop in whole ticks under the default rules, and the scales of its times and of its weights."""
+def in_ticks(instance: InstanceData) -> Shop:
+    """The integer form of an instance. Not public."""
+    return instance._shop
+
+
+def _scaled_shop(
+    reader: validation.FieldReader, clock: WallClock | None, shifts: tuple[Shift, ...]
+) -> tuple[Shop, Scale, Scale]:
+    """The shop in whole ticks under the default rules, and the scales of its times and of its weights.
+
+    With a wall clock, times are scaled in seconds: 6:20 is exact there, and has no end of decimals in hours.
+    """
     numbers = {
         field: reader.read(field) for field in fields.FIELDS if field.shape is not fields.Shape.MATRICES
     }
     matrices, setup_matrix = reader.setups()
-    time_scale = find_scale([*(array for field, array in numbers.items() if field.is_time), *matrices])
+    unit_seconds = clock.unit_seconds if clock else 1
+    if unit_seconds > 1:
+        numbers |= {field: array * unit_seconds for field, array in numbers.items() if field.is_time}
+        matrices = [matrix.astype(float) * unit_seconds for matrix in matrices]
+    times = [*(array for field, array in numbers.items() if field.is_time), *matrices]
+    if clock and shifts:  # every shift must begin and end on a tick
+        edges = [edge - clock.seconds_into_week for shift in shifts for edge in (shift.begin, shift.end)]
+        times.append(np.array([math.gcd(DAY_SECONDS, *edges)]))
+    time_scale = find_scale(times)
     weight_scale = find_scale(array for field, array in numbers.items() if not field.is_time)
 
     arrays: dict[str, Any] = {}
     for field, array in numbers.items():
         scale = time_scale if field.is_time else weight_scale
         arrays[field.key] = scale.ticks(array, field.absent_mark)
+    arrays["downtime"] = working_hours.merged_spans(arrays["downtime"])
     setups = np.empty((len(matrices), len(reader.jobs), len(reader.jobs)), np.int64)
     for index, matrix in enumerate(matrices):
         setups[index] = time_scale.ticks(matrix)
@@ -159,10 +213,14 @@ def _scaled_shop(reader: validation.FieldReader) -> tuple[Shop, Scale, Scale]:
         first_machine=reader.first_machine,
         setups=setups,
         setup_matrix=setup_matrix,
+        resumable=(True,) * len(reader.stages),
+        origin=clock.origin if clock else None,
+        time_unit=clock.unit if clock else None,
+        shifts=shifts,
         objective=DEFAULT_OBJECTIVE,
         flow=DEFAULT_FLOW,
         permutation=max(reader.machines) == 1,
-        tick=time_scale.unit,
+        tick=time_scale.unit / unit_seconds,
         weight_unit=weight_scale.unit,
         **arrays,
     )
@@ -190,6 +248,10 @@ def _with_rules(
         raise InputError(f"the {shop.flow} flow needs permutation to be true")
     if not shop.flow.is_free and shop.deteriorates:
         raise InputError(f"the {shop.flow} flow cannot be combined with deterioration")
+    if not shop.flow.is_free and not traits.always_working(shop):
+        raise InputError(f"the {shop.flow} flow cannot be combined with shifts or downtime: use the buffered flow")
+    if not shop.flow.machines_may_idle and not traits.full_routes(shop):
+        raise InputError(f"the {shop.flow} flow cannot be combined with skipped stages")
     limits.require_value(shop.costs.ceiling(shop.horizon))
     return shop
 

@@ -17,6 +17,8 @@ CELLS = 16_000_000  # of one sheet
 COLUMNS = 16_384  # of one sheet, as in Excel
 JSON_ENTRIES = 30_000_000  # room for all the setup times, and for the other fields
 JSON_LISTS = 3_000_000  # a list takes far more memory than a number
+SPANS = 5_000_000  # of downtime: the machines × the most spans that one has
+PAUSES = 1_000_000  # of all calendars, up to the latest end that a schedule can have
 NAME = 255  # letters
 
 

@@ -48,10 +48,26 @@ def single_machines(shop: Shop) -> bool:
     return shop.machines == shop.stages
 
 
+@trait("a shop in which no job skips a stage")
+def full_routes(shop: Shop) -> bool:
+    """Every stage has all the jobs. So neighbours in a sequence are neighbours on every machine."""
+    return bool(shop.visits.all())
+
+
+@trait("machines without shifts or downtime")
+def always_working(shop: Shop) -> bool:
+    """An operation or a setup that takes t ends t after it starts, and may start at any moment."""
+    return all(calendar.always_works for calendar in shop.calendars)
+
+
+# The flow shop of the literature. An engine needs both unless it has code for skips and for calendars.
+CLASSIC = full_routes, always_working
+
+
 @trait("processing times that do not depend on the start")
 def reversible(shop: Shop) -> bool:
     """A schedule can be built backward from its end, before it is known when that is."""
-    return not shop.deteriorates
+    return not shop.deteriorates and always_working(shop)
 
 
 @trait("a flow in which machines may idle")
@@ -63,13 +79,19 @@ def regular(shop: Shop) -> bool:
     return shop.flow.machines_may_idle
 
 
-@trait("makespan without deterioration")
+@trait("makespan, with every job ending at the last stage")
+def last_machines_decide(shop: Shop) -> bool:
+    """The value is the time at which the last stage is done."""
+    return shop.objective.is_last_end and bool(shop.visits[:, -1].all())
+
+
+@trait("makespan without deterioration, downtime or skipped stages")
 def heads_meet_tails(shop: Shop) -> bool:
     """The value is the longest of head + tail over the machines, wherever the schedule is cut in two.
 
     Taillard's acceleration and all that works from both ends rest on this.
     """
-    return shop.objective.is_last_end and reversible(shop)
+    return shop.objective.is_last_end and reversible(shop) and full_routes(shop)
 
 
 @trait("the greatest tardiness, without releases or deterioration, in a flow in which machines may idle")
@@ -79,15 +101,15 @@ def mirrors_to_makespan(shop: Shop) -> bool:
     Initial setups become final ones, for which only a shop with setups has a table.
     """
     objective = shop.objective
-    if objective.is_sum or objective.is_last_end or shop.release.any():
+    if objective.is_sum or objective.is_last_end or shop.release.any() or not full_routes(shop):
         return False
     return reversible(shop) and regular(shop) and (shop.has_setups or not shop.initial_setups.any())
 
 
-@trait("a no-wait shop")
+@trait("a no-wait shop in which no job skips a stage")
 def fixed_gaps(shop: Shop) -> bool:
     """The least time between the ends of two neighbours in the sequence depends on those two alone."""
-    return not shop.flow.jobs_may_wait
+    return not shop.flow.jobs_may_wait and full_routes(shop)
 
 
 @trait("a no-wait shop with makespan")
@@ -102,10 +124,10 @@ def fits_a_tour(shop: Shop) -> bool:
     return bounded_by_a_tour(shop) and not shop.release.any()
 
 
-@trait("a buffered shop without setups")
+@trait("a buffered shop without setups, downtime or skipped stages")
 def order_free_loads(shop: Shop) -> bool:
     """A machine is taken for just as long by a set of jobs, whatever their order."""
-    return shop.flow.is_free and not shop.has_setups
+    return shop.flow.is_free and not shop.has_setups and full_routes(shop) and always_working(shop)
 
 
 @trait("a cost that grows steadily with a job's end")

@@ -58,7 +58,7 @@ def find_scale(arrays: Iterable[Array]) -> Scale:
         tidied.append(numbers.ravel())
     divisor = 0
     for numbers in tidied:
-        if (largest := float(numbers.max(initial=0))) * 10**decimals > limits.HORIZON:
+        if (largest := float(np.abs(numbers).max(initial=0))) * 10**decimals > limits.HORIZON:
             raise InputError(f"{largest:,.0f} is too large beside numbers with {decimals} decimals")
         if divisor != 1:
             whole = np.rint(numbers * np.float64(10**decimals)).astype(np.int64)
@@ -77,6 +77,9 @@ def to_user(ticks: int | Fraction, unit: Fraction) -> float:
 def to_ticks(number: float, unit: Fraction) -> int | Fraction:
     """A time of a user's schedule, which may lie between two ticks."""
     exact = Fraction(number)
+    nearest = round(exact / unit)
+    if to_user(nearest, unit) == number:  # a tick such as a minute in hours has no exact float
+        return nearest
     if exact.denominator > 1:
         exact = Fraction(round(exact * 10**EXACT_DECIMALS), 10**EXACT_DECIMALS)
     ticks = exact / unit
@@ -85,7 +88,7 @@ def to_ticks(number: float, unit: Fraction) -> int | Fraction:
 
 def _fits(numbers: Floats, decimals: int) -> np.typing.NDArray[np.bool_]:
     """Which of the numbers have at most so many decimals, but for float noise?"""
-    return np.abs(np.round(numbers, decimals) - numbers) <= _FLOAT_NOISE * np.maximum(numbers, 1)
+    return np.abs(np.round(numbers, decimals) - numbers) <= _FLOAT_NOISE * np.maximum(np.abs(numbers), 1)
 
 
 def _tidy(numbers: Floats) -> Floats:

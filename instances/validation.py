@@ -6,6 +6,7 @@ NaN stands for null in the arrays.
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, assert_never
@@ -15,7 +16,8 @@ import numpy as np
 from flowshop.instances import limits
 from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.errors import InputError, shown
-from flowshop.instances.fields import FIELDS, Field, Shape
+from flowshop.instances.fields import FIELDS, Field, Moment, Shape
+from flowshop.instances.wall_clock import WallClock, iso_moment
 
 LARGEST_NUMBER_AS_NAME = 10**30  # far above any order number, and far below where `str` refuses
 _NOT_IN_A_NAME = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")  # a workbook cannot hold these
@@ -108,11 +110,14 @@ def _quickly(values: Any, depth: int) -> Floats | None:
 class FieldReader:
     """Reads the fields of one shop, whose size it takes from `processing`. `values` holds each by its key."""
 
-    def __init__(self, values: Mapping[str, Any], jobs: Any, stages: Any, machines: Any) -> None:
+    def __init__(
+        self, values: Mapping[str, Any], jobs: Any, stages: Any, machines: Any, clock: WallClock | None
+    ) -> None:
         for field in FIELDS:
             if field.partner and (values[field.key] is None) != (values[field.partner] is None):
                 raise InputError(f"{field.key} and {field.partner} go together: one is missing")
         self._values = values
+        self._clock = clock
         rows = entries(values["processing"], "processing", "job")
         width = len(entries(rows[0], "processing, first job", "stage")) if len(rows) else 0
         limits.require_size(len(rows), width)
@@ -132,6 +137,8 @@ class FieldReader:
                 return self._between_stages(field, value)
             case Shape.BY_OPERATION:
                 return self._by_operation(field, value)
+            case Shape.SPANS:
+                return self._spans(field, value)
             case Shape.MATRICES:
                 raise TypeError("matrices are read by `setups`, which keeps the large ones apart")
         assert_never(field.shape)
@@ -150,8 +157,11 @@ class FieldReader:
                 for stage, entry in enumerate(row):
                     if stage not in counts and is_list(entry) and len(entry):
                         counts[stage] = len(entry)
-        for stage, entry in enumerate(self._setup_entries()):
+        for stage, entry in enumerate(self._by_stage("setups")):
             if has_matrix_by_machine(entry):
+                counts.setdefault(stage, len(entry))
+        for stage, entry in enumerate(self._by_stage("downtime")):
+            if has_spans_by_machine(entry):
                 counts.setdefault(stage, len(entry))
         return [counts.get(stage, 1) for stage in range(len(self.stages))]
 
@@ -170,7 +180,15 @@ class FieldReader:
         if value is None:
             return _defaults(field, len(self.jobs))
         row = entries(value, field.key, "job", len(self.jobs))
-        return numbers(row, lambda job: f"{field.key}, job {self.jobs[job]}", nullable=field.default is None)
+        if (quick := _quickly(row, 1)) is not None:
+            return quick
+        nullable = field.default is None
+        places = [f"{field.key}, job {job}" for job in self.jobs]
+        if field.moment is None:
+            return numbers(row, places.__getitem__, nullable)
+        is_deadline = field.moment is Moment.DEADLINE
+        moments = np.array([self._moment(*cell, is_deadline, nullable) for cell in zip(row, places, strict=True)])
+        return moments if is_deadline else moments.clip(0)
 
     def _between_stages(self, field: Field, value: Any) -> Floats:
         if value is None:
@@ -189,17 +207,19 @@ class FieldReader:
                 continue
             for stage, entry in enumerate(row):
                 place = f"{field.key}, job {self.jobs[job]}, stage {self.stages[stage]}"
-                cells = self._cells(entry, place, self.machines[stage], nullable=not field.required)
-                if field.required and np.isnan(cells).all():
-                    raise InputError(f"{place}: no machine can run the job")
+                cells = self._cells(entry, place, self.machines[stage])
+                if field.required and entry is not None and np.isnan(cells).all():
+                    raise InputError(f"{place}: no machine can run the job. One null in place of the list skips the stage")
                 table[job, self.first_machine[stage] : self.first_machine[stage + 1]] = cells
+            if field.required and np.isnan(table[job]).all():
+                raise InputError(f"{field.key}, job {self.jobs[job]}: it skips every stage")
         return table
 
     def setups(self) -> tuple[list[Floats], Ints]:
         """The matrices, and each machine's place among them or -1."""
         found: list[tuple[Any, str]] = []
         setup_matrix = np.full(self.first_machine[-1], -1)
-        for stage, entry in enumerate(self._setup_entries()):
+        for stage, entry in enumerate(self._by_stage("setups")):
             place = f"setups, stage {self.stages[stage]}"
             first = self.first_machine[stage]
             if has_matrix_by_machine(entry):
@@ -218,15 +238,57 @@ class FieldReader:
         rows = zip(self.jobs, entries(table, key, "job", len(self.jobs)), strict=True)
         return [entries(row, f"{key}, job {job}", "stage", len(self.stages)) for job, row in rows]
 
-    def _setup_entries(self) -> Sequence[Any]:
-        setups = self._values["setups"]
-        return [] if setups is None else entries(setups, "setups", "stage", len(self.stages))
+    def _by_stage(self, key: str) -> Sequence[Any]:
+        value = self._values[key]
+        return [] if value is None else entries(value, key, "stage", len(self.stages))
+
+    def _spans(self, field: Field, value: Any) -> Floats:
+        """Read a field of spans as [machine, span, from or to]."""
+        lists: list[list[tuple[float, float]]] = [[] for _ in range(self.first_machine[-1])]
+        for stage, entry in enumerate(self._by_stage(field.key)):
+            place = f"{field.key}, stage {self.stages[stage]}"
+            first, stop = self.first_machine[stage : stage + 2]
+            if has_spans_by_machine(entry):
+                listed = enumerate(entries(entry, place, "machine", self.machines[stage]), 1)
+                lists[first:stop] = [self._span_list(own, f"{place}, machine {number}") for number, own in listed]
+            else:
+                lists[first:stop] = [self._span_list(entry, place)] * self.machines[stage]
+        longest = max(1, *map(len, lists))
+        if longest * len(lists) > limits.SPANS:
+            raise InputError(f"{field.key}: machines × spans is above the limit of {limits.SPANS:,}")
+        table = np.zeros((len(lists), longest, 2))
+        for row, spans in zip(table, lists, strict=True):
+            row[: len(spans)] = np.reshape(spans, (-1, 2))
+        return table
+
+    def _span_list(self, value: Any, place: str) -> list[tuple[float, float]]:
+        """Require a list of [from, to]. What lies before time 0 is cut off."""
+        spans = []
+        for count, span in enumerate([] if value is None else entries(value, place, "span"), 1):
+            own = f"{place}, span {count}"
+            given = entries(span, own, "of from and to", 2)
+            begin = self._moment(given[0], own, end_of_day=False)
+            end = self._moment(given[1], own, end_of_day=True)
+            if end < begin:
+                raise InputError(f"{own}: it ends at {shown(given[1])}, before it begins at {shown(given[0])}")
+            spans.append((max(0, begin), max(0, end)))
+        return spans
+
+    def _moment(self, value: Any, place: str, end_of_day: bool, nullable: bool = False) -> float:
+        """Require a time. In a shop with an origin it may be a date, and may lie before time 0."""
+        if self._clock and isinstance(value, str | date):
+            return self._clock.units(iso_moment(value, place), end_of_day)
+        if isinstance(value, date):
+            raise InputError(f"{place}: the date {shown(value)} needs an origin and a time_unit")
+        if self._clock and isinstance(value, Real) and value < 0:
+            return -number(-value, place)
+        return number(value, place, nullable)
 
     @staticmethod
-    def _cells(entry: Any, place: str, machines: int, nullable: bool) -> Floats | float:
+    def _cells(entry: Any, place: str, machines: int) -> Floats | float:
         """One job's entry at one stage: a number for all its machines, or one for each."""
         if not is_list(entry):
-            return number(entry, place, nullable)
+            return number(entry, place, nullable=True)
         row = entries(entry, place, "machine", machines)
         return numbers(row, lambda machine: f"{place}, machine {machine + 1}", nullable=True)
 
@@ -255,3 +317,11 @@ def has_matrix_by_machine(entry: Any) -> bool:
         return False
     first = next((part for part in entry if part is not None), None)
     return first is None or (is_list(first) and len(first) > 0 and is_list(first[0]))
+
+
+def has_spans_by_machine(entry: Any) -> bool:
+    """Is this stage's entry in `downtime` a list of spans for each machine, not one list for all?"""
+    if not is_list(entry) or not len(entry):
+        return False
+    first = next((part for part in entry if part is not None and not (is_list(part) and not len(part))), None)
+    return first is None or (is_list(first) and is_list(first[0]))

@@ -15,7 +15,8 @@ from flowshop.hybrid.settings import Settings, require, usable_cores
 from flowshop.instances.errors import InputError, choose
 from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.files import PathLike
-from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
 
 DEFAULT_SECONDS = 10  # for each run, as for `solve`

@@ -14,10 +14,11 @@ import numpy as np
 from flowshop.instances import unscaling
 from flowshop.instances.arrays import Ints
 from flowshop.instances.errors import InputError
-from flowshop.instances.fields import FIELDS, Shape
+from flowshop.instances.fields import CALENDAR_KEYS, FIELDS, Shape
 from flowshop.instances.formats.reading import is_one_shop, read, shops_in
 from flowshop.instances.generators import taillard
-from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import in_ticks
 
 SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ""  # of the files that count in a folder
 _RANGE = re.compile(r"ta(\d{3})-ta(\d{3})")
@@ -68,6 +69,9 @@ def content_hash(instance: Instance) -> str:
         digest.update(_as_bytes(getattr(shop, field.key)))
         if field.shape is Shape.MATRICES:
             digest.update(_as_bytes(shop.setup_matrix))
+    calendar = {key: value for key in CALENDAR_KEYS if (value := getattr(instance, key)) is not None}
+    if calendar:
+        digest.update(json.dumps(calendar).encode())
     return digest.hexdigest()
 
 

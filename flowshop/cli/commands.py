@@ -55,7 +55,7 @@ def check(options: Namespace, clock: Clock) -> int:
         if options.json:
             terminal.say(f"infeasible: {error}")
             verdict = {"instance": solver.instance.name, "status": "infeasible", **vars(error)}
-            terminal.show_json(json_format.dump(verdict))
+            terminal.show_json(json_format.dump({"format": json_format.FIRST_FORMAT} | verdict))
         else:
             terminal.show(f"infeasible: {error}")
         return INFEASIBLE

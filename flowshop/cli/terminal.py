@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from flowshop.instances import unscaling
 from flowshop.instances.errors import SHOWN_NAMES, counted, listed
 from flowshop.instances.fields import FIELDS
-from flowshop.instances.instance import Instance, in_ticks
+from flowshop.instances.instance import Instance
+from flowshop.instances.instance_data import in_ticks
 from flowshop.result_data import ResultData, above_optimal, percent, sequence_text
 
 SHOWN_JOBS = 60  # of the sequence: a few lines

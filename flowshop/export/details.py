@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from flowshop import schedule_input
 from flowshop.instances.arrays import NEVER
-from flowshop.instances.instance import in_ticks
-from flowshop.instances.schedule import Slot, Ticks
+from flowshop.instances.instance_data import in_ticks
+from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_user
 from flowshop.result_data import ResultData
@@ -58,4 +58,4 @@ def details_of(result: ResultData) -> list[Detail]:
 
 
 def _departure(shop: Shop, slot: Slot, by_route: Mapping[tuple[int, int], Slot]) -> Ticks:
-    return shop.departure(slot.stage, slot.end, lambda stage: by_route[slot.job, stage].start)
+    return shop.departure(slot.job, slot.stage, slot.end, lambda stage: by_route[slot.job, stage].start)

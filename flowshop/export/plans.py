@@ -1,7 +1,7 @@
 """A result as a plan in a spreadsheet."""
 
 from flowshop.export.details import Detail, details_of
-from flowshop.instances.formats import files, json_format
+from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets.saving import Rows, csv_text, save_workbook
 from flowshop.result_data import ResultData
@@ -47,7 +47,7 @@ def _by_job(result: ResultData, details: list[Detail]) -> Rows:
 
 def _summary(result: ResultData) -> Rows:
     """What was run and how good the plan is, as pairs of an item and its value."""
-    rows: list[tuple[str, object]] = [("item", "value"), ("format", json_format.FORMAT)]
+    rows: list[tuple[str, object]] = [("item", "value"), ("format", result.format_version)]
     for key in "instance", "objective", "flow", "method", "status", "value", "bound", "gap":
         rows.append((key, getattr(result, key)))
     if then := result.then:

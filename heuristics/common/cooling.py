@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flowshop.heuristics.common.ends import ends_of
+from flowshop.instances.timing import ends_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
@@ -73,5 +73,5 @@ def delay_cost(shop: Shop, solution: Solution) -> float:
     costs = shop.costs
     if not costs.is_sum:
         return 1.0
-    late = ends_of(shop, solution.plan) > costs.date
+    late = ends_of(shop, solution.plan)[:, -1] > costs.date
     return float(max(costs.rate[late].sum(), costs.rate.mean()))

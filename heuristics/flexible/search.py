@@ -12,7 +12,7 @@ from flowshop.heuristics.common.cooling import (
     delay_cost,
     short_run_factor,
 )
-from flowshop.heuristics.common.ends import ends_of
+from flowshop.instances.timing import ends_of
 from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
 from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
@@ -192,4 +192,4 @@ def _soft_cap(shop: Shop, context: EngineContext, unit: float) -> SoftCap:
 
 def _protect_best(shop: Shop, context: EngineContext, cap: SoftCap) -> None:
     if cap.is_used and cap.has_lumps:
-        cap.protect(ends_of(shop, context.shared.best.plan))
+        cap.protect(ends_of(shop, context.shared.best.plan)[:, -1])

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.heuristics.common.cooling import delay_cost
-from flowshop.heuristics.common.ends import ends_of
+from flowshop.instances.timing import ends_of
 from flowshop.heuristics.permutation.trials import Account, new_account
 from flowshop.instances import traits
-from flowshop.instances.arrays import NEVER, Ints
+from flowshop.instances.arrays import NEVER
 from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.costs import CostData
 from flowshop.instances.kernels.layout import costs_on_clock
@@ -91,7 +91,7 @@ def cap_account(shop: Shop, data: PermutationData, keep: Plan | None = None) -> 
     if not cap.costs.is_sum or cap.value == 0:
         deadlines = cap.costs.deadlines(cap.value, earliest=zeros)
     elif keep is not None:
-        deadlines = _latest_at_equal_cost(cap.costs, ends_of(shop, keep))
+        deadlines = cap.costs.latest_at_equal_value(ends_of(shop, keep)[:, -1])
     else:
         costs, certain = costs_on_clock(shop, data, cap.costs)
         return CapAccount(new_account(data, costs), allowed=cap.value - certain, is_active=True)
@@ -99,9 +99,3 @@ def cap_account(shop: Shop, data: PermutationData, keep: Plan | None = None) -> 
     overflows = data.longest * shop.jobs >= NEVER
     account = new_account(data, overruns, saturation=NEVER // shop.jobs if overflows else None)
     return CapAccount(account, allowed=0, is_active=True)
-
-
-def _latest_at_equal_cost(costs: Costs, ends: Ints) -> Ints:
-    """[job]: the latest end at which it costs no more than at this one."""
-    is_flat = (costs.rate == 0) & ((ends > costs.date) | (costs.lump == 0))
-    return np.where(is_flat, NEVER, np.maximum(ends, costs.date))

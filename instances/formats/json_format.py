@@ -4,11 +4,14 @@ import json
 import re
 from typing import Any
 
-from flowshop.instances import fields, limits
+from flowshop.instances import fields, limits, traits
 from flowshop.instances.errors import InputError, choose, shown
 from flowshop.instances.formats.files import OPENING_LETTERS
+from flowshop.instances.instance_data import InstanceData, in_ticks
 
-FORMAT = 1
+# A file has the lowest version that can hold it, so that an older release still reads what it could before.
+FIRST_FORMAT = 1
+PLANT_FORMAT = 2  # adds skipped stages, calendars, dates and replanning
 DEEPEST_NESTING = 4  # that of setups: stage, machine, previous job, next job
 QUOTES_AS_A_LIST = 8  # texts take memory too: towards the limit, four of them count as one list
 _INDENT = "  "
@@ -42,21 +45,27 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError("the JSON holds a number with too many digits") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
-    require_version(_as_numbers(document.pop("format", FORMAT)))
+    require_version(_as_numbers(document.pop("format", FIRST_FORMAT)))
     return document
 
 
 def require_version(version: object) -> None:
     """Refuse a file of a format that this release does not know."""
-    if version != FORMAT or isinstance(version, bool):
-        raise InputError(f"format: this release reads format {FORMAT}, and the file has {shown(version)}")
+    if version not in (FIRST_FORMAT, PLANT_FORMAT) or isinstance(version, bool):
+        known = f"formats {FIRST_FORMAT} and {PLANT_FORMAT}"
+        raise InputError(f"format: this release reads {known}, and the file has {shown(version)}")
+
+
+def version_of(instance: InstanceData) -> int:
+    """The lowest format version that holds the shop."""
+    has_calendar = any(getattr(instance, key) is not None for key in ("downtime", *fields.CALENDAR_KEYS))
+    return PLANT_FORMAT if has_calendar or not traits.full_routes(in_ticks(instance)) else FIRST_FORMAT
 
 
 def dump(document: dict[str, Any]) -> str:
-    """JSON text with the format version first, and one row of a table on each line."""
-    entries = {"format": FORMAT} | document
+    """JSON text with one row of a table on each line. The document's first key is its `format`."""
     lines = [
-        f'{_INDENT}"{key}": {_layout(value, _INDENT, _is_nested(key))}' for key, value in entries.items()
+        f'{_INDENT}"{key}": {_layout(value, _INDENT, _is_nested(key))}' for key, value in document.items()
     ]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

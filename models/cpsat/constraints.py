@@ -78,7 +78,7 @@ def _interval(variables: Variables, job: int, stage: int, mode: Mode, setup: int
     least = mode.duration + setup
     if not shop.blocks(stage):
         return model.new_optional_fixed_size_interval_var(start, least, mode.chosen, "")
-    hinted_departure = shop.departure(stage, hint.end[job, stage], hint.start[job].item)
+    hinted_departure = shop.departure(job, stage, hint.end[job, stage], hint.start[job].item)
     hinted = hinted_departure - hint.start[job, stage] + setup
     size = variables.integer(least, variables.windows.last_end[job, stage] + setup, hinted)
     return model.new_interval_var(start, size, variables.departure(job, stage) + setup, "")

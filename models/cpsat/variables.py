@@ -56,7 +56,7 @@ class Variables:
     def departure(self, job: int, stage: int) -> LinearExpr:
         """When the job frees its machine."""
         end: LinearExpr = self.end[job, stage]
-        return self.shop.departure(stage, end, lambda later: self.start[job, later])
+        return self.shop.departure(job, stage, end, lambda later: self.start[job, later])
 
     def _add_operation(self, job: int, stage: int) -> None:
         """Its start and its end, which lie apart by the duration of its one mode."""

@@ -134,7 +134,7 @@ class Positions(Formulation):
         if not q:
             self.require("initial_setup", begin >= self._of_job_at(q, shop.initial_setups[:, k]))
             return
-        ready = shop.departure(k, self.finish[q - 1, k], lambda later: self.begin[q - 1, later], self.time)
+        ready = shop.departure(0, k, self.finish[q - 1, k], lambda later: self.begin[q - 1, later], self.time)
         if shop.setup_matrix[k] >= 0:
             setups = shop.setups_of(k).tolist()
             pairs = permutations(self.jobs, 2)

@@ -12,7 +12,7 @@ import flowshop
 from flowshop import InputError, Instance
 from flowshop.heuristics.published import bee_colony, evaluators, hbv, hcbbo, hls, neh, operators
 from flowshop.instances.decoding import decode
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.timing import evaluate
 from tests import brute_force

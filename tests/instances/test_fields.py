@@ -8,7 +8,7 @@ import numpy as np
 from flowshop import Instance
 from flowshop.campaigns import shops
 from flowshop.instances.fields import FIELDS, KEYS, Field, Shape
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.shop import Shop
 
 

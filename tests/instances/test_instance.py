@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop import InputError, Instance
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from tests.shops import tiny_shop
 
 TWO = [[5, 3], [2, 4]]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import flowshop
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.models.branch import subsets
 from flowshop.models.branch.solver import branch

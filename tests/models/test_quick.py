@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop.instances.flows import FLOWS
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.models.bounds.earliest import earliest_times, job_bound
 from flowshop.models.bounds.quick import quick_bound
 from flowshop.models.branch.solver import branch

@@ -1,13 +1,13 @@
 """Reading a plan back, as a planner may have edited it."""
 
 from flowshop.instances.errors import InputError, shown
-from flowshop.instances.formats.json_format import FORMAT, require_version
+from flowshop.instances.formats.json_format import FIRST_FORMAT, require_version
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.loading import Book, Sheet
 from flowshop.instances.formats.sheets.table import Row, Table
 from flowshop.instances.limits import LINES
-from flowshop.instances.schedule import Schedule, Slot
+from flowshop.instances.slots import Schedule, Slot
 from flowshop.instances.shop import Shop
 from flowshop.instances.units import to_ticks
 
@@ -43,7 +43,7 @@ def read_plan(shop: Shop, book: Book) -> tuple[Schedule, dict[str, str]]:
         if end_column is not None and not row.is_empty(end_column):
             end = to_ticks(numbers.time(row, end_column, signed=True), shop.tick)
         elif machine in shop.machines_of(stage):
-            end = start + shop.duration(job, machine, start)
+            end = shop.end_of(job, machine, start)
         else:
             end = start  # the checker will name the machine that does not exist
         schedule.append(Slot(job, stage, machine, start, end))
@@ -53,7 +53,7 @@ def read_plan(shop: Shop, book: Book) -> tuple[Schedule, dict[str, str]]:
 def _claims(sheet: Sheet) -> dict[str, str]:
     """The objective and the flow in a summary sheet. Its value is left out, as an edit makes it stale."""
     summary = {str(cells[0]): cells[1] for _, cells in sheet.rows if len(cells) > 1}
-    require_version(summary.get("format", FORMAT))
+    require_version(summary.get("format", FIRST_FORMAT))
     return {key: summary[key] for key in ("objective", "flow") if key in summary}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from flowshop.instances import fields
-from flowshop.instances.formats.json_format import FORMAT
+from flowshop.instances.formats.json_format import version_of
 from flowshop.instances.formats.sheets.saving import Rows
 from flowshop.instances.formats.sheets.words import marked
 from flowshop.instances.instance_data import InstanceData
@@ -35,7 +35,7 @@ def sheets_of(instance: InstanceData) -> dict[str, Rows]:
         rules["permutation"] = "false"
     sheets["settings"] = [
         ("setting", "value"),
-        ("format", FORMAT),
+        ("format", version_of(instance)),
         ("name", marked(instance.name)),
         *rules.items(),
     ]
