@@ -20,8 +20,8 @@ from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.runtime.clock import Clock, without_full_collections
 from flowshop.instances.schedule import Plan
-from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
 from flowshop.result import Operation, Progress, Result, SecondObjective

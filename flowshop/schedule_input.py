@@ -14,8 +14,8 @@ from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.sheets.loading import load_csv, open_workbook
 from flowshop.instances.formats.sheets.plan import read_plan
 from flowshop.instances.schedule import Plan
-from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_ticks
 from flowshop.result_data import Operation

@@ -19,8 +19,8 @@ from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.shared_best import Listener, SharedBest
 from flowshop.instances.schedule import Plan, Solution
-from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 
 

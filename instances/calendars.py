@@ -34,7 +34,10 @@ class _Pauses:
         self.spans = merged(spans)
         self.period = period
         self._begins = [begin for begin, _ in self.spans]
-        self._lost = [0, *accumulate(end - begin for begin, end in self.spans)]  # before each span, and in all
+        self._lost = [
+            0,
+            *accumulate(end - begin for begin, end in self.spans),
+        ]  # before each span, and in all
         self._readings = [begin - lost for begin, lost in zip(self._begins, self._lost, strict=False)]
         self.per_period = period - self._lost[-1]
 
@@ -71,9 +74,7 @@ class Calendar:
     `closed` holds the spans outside the shifts in the first `week`. `downtime` holds those that come once.
     """
 
-    def __init__(
-        self, downtime: Iterable[Span] = (), closed: Iterable[Span] = (), week: int = NEVER
-    ) -> None:
+    def __init__(self, downtime: Iterable[Span] = (), closed: Iterable[Span] = (), week: int = NEVER) -> None:
         self._weekly = _Pauses(closed, week)
         shifted = [(self._weekly.reading(begin), self._weekly.reading(end)) for begin, end in downtime]
         self._once = _Pauses(shifted, NEVER)  # on the clock of the shifts

@@ -13,8 +13,8 @@ from flowshop.instances.common_order import common_order
 from flowshop.instances.errors import InfeasibleError
 from flowshop.instances.flows import BLOCKING, NO_IDLE, NO_WAIT
 from flowshop.instances.objectives import EndedJob, Objective
-from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.units import to_user
 
 
@@ -66,7 +66,9 @@ class _Checker:
                 raise self.broken("route", slot, "the job skips the stage")
             self.slots[slot.job, slot.stage] = slot
         try:
-            self.routes = [[self.slots[job, stage] for stage in route] for job, route in enumerate(shop.routes)]
+            self.routes = [
+                [self.slots[job, stage] for stage in route] for job, route in enumerate(shop.routes)
+            ]
         except KeyError as error:
             job, stage = error.args[0]
             raise self.broken("route", Slot(job, stage, 0, 0, 0), "the job never visits the stage") from None
@@ -98,7 +100,9 @@ class _Checker:
             raise self.broken("machine", slot, f"the stage has no machine {machine - machines[0] + 1}")
         if self.is_past(slot):
             if slot != (fact := self.past[job, stage]):
-                detail = f"it has run on machine {fact.machine - machines[0] + 1} from {self.time(fact.start)}"
+                detail = (
+                    f"it has run on machine {fact.machine - machines[0] + 1} from {self.time(fact.start)}"
+                )
                 raise self.broken("past", slot, f"{detail} to {self.time(fact.end)}")
         elif shop.processing.item(job, machine) == INELIGIBLE:
             raise self.broken("eligibility", slot, f"machine {machine - machines[0] + 1} cannot run the job")
@@ -203,7 +207,9 @@ class _Checker:
         stage = next(stage for stage in range(len(queues)) if not self.has_one_order(queues[: stage + 1]))
         queue = queues[stage]
         agreeing = bisect_left(
-            range(len(queue) + 1), True, key=lambda size: not self.has_one_order([*queues[:stage], queue[:size]])
+            range(len(queue) + 1),
+            True,
+            key=lambda size: not self.has_one_order([*queues[:stage], queue[:size]]),
         )
         slot, overtaken = queue[agreeing - 2 : agreeing]
         detail = f"it overtakes job {self.shop.job_names[overtaken.job]} after the first stage"

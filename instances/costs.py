@@ -64,7 +64,7 @@ class Costs:
         return np.asarray((self.date + np.where(beyond_lump < 0, 0, overdue)).clip(max=NEVER))
 
     def latest_at_equal_value(self, ends: Ints) -> Ints:
-        """[job]: if no job ends after this, the value is no higher than with these ends. NEVER for any end."""
+        """[job]: the value stays that of these ends as long as no job ends later than this. It may be NEVER."""
         if not self.is_sum:
             return self.deadlines(self.value(ends), ends)
         is_flat = (self.rate == 0) & ((ends > self.date) | (self.lump == 0))

@@ -7,8 +7,8 @@ import numpy as np
 from flowshop.instances import traits
 from flowshop.instances.arrays import INELIGIBLE
 from flowshop.instances.schedule import Plan
-from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.timing import earliest_slot
 
 
@@ -40,6 +40,6 @@ def decode(shop: Shop, sequence: Sequence[int]) -> Plan:
             ends[job] = slot.end
             plan.machine[stage, job] = slot.machine
         plan.order[stage] = sequence
-        has_begun = shop.visits[:, : stage + 1].any(axis=1).tolist()
+        has_begun = shop.visits[:, : stage + 1].sum(axis=1).tolist()
         sequence = sorted(sequence, key=lambda job: (ends[job], job if has_begun[job] else -1))
     return plan

@@ -18,7 +18,9 @@ class Shape(Enum):
     BY_OPERATION = auto()  # [job][stage], each a number or one for each machine; held as [job, machine]
     BETWEEN_STAGES = auto()  # one fewer than there are stages; held as [stage], with 0 for the first
     MATRICES = auto()  # [stage], a matrix or one for each machine; held as [matrix, previous job, next job]
-    SPANS = auto()  # [stage], a list of [from, to] or one for each machine; held as [machine, span, from or to]
+    SPANS = (
+        auto()
+    )  # [stage], a list of [from, to] or one for each machine; held as [machine, span, from or to]
 
 
 class Moment(Enum):

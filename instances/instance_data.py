@@ -249,7 +249,9 @@ def _with_rules(
     if not shop.flow.is_free and shop.deteriorates:
         raise InputError(f"the {shop.flow} flow cannot be combined with deterioration")
     if not shop.flow.is_free and not traits.always_working(shop):
-        raise InputError(f"the {shop.flow} flow cannot be combined with shifts or downtime: use the buffered flow")
+        raise InputError(
+            f"the {shop.flow} flow cannot be combined with shifts or downtime: use the buffered flow"
+        )
     if not shop.flow.machines_may_idle and not traits.full_routes(shop):
         raise InputError(f"the {shop.flow} flow cannot be combined with skipped stages")
     limits.require_value(shop.costs.ceiling(shop.horizon))

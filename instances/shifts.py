@@ -40,7 +40,9 @@ class Shift(NamedTuple):
 def read_shifts(value: Any, stages: Sequence[str], machines: Sequence[int]) -> tuple[Shift, ...]:
     """Require a list of shifts, for a shop with these stages and so many machines at each."""
     rows = [] if value is None else validation.entries(value, "shifts", "shift")
-    return tuple(_shift(row, f"shifts, entry {number}", stages, machines) for number, row in enumerate(rows, 1))
+    return tuple(
+        _shift(row, f"shifts, entry {number}", stages, machines) for number, row in enumerate(rows, 1)
+    )
 
 
 def shifts_of(shifts: Sequence[Shift], stage: int, machine: int) -> tuple[Shift, ...]:
@@ -122,4 +124,6 @@ def _time_text(seconds: int) -> str:
 def _days_text(days: Sequence[int]) -> str:
     names = [name[:3] for name in DAY_NAMES]
     runs = merged((day, day + 1) for day in days)
-    return ", ".join(names[first] + (f"-{names[stop - 1]}" if stop - first > 1 else "") for first, stop in runs)
+    return ", ".join(
+        names[first] + (f"-{names[stop - 1]}" if stop - first > 1 else "") for first, stop in runs
+    )

@@ -190,7 +190,12 @@ class Shop:
         return not self.flow.has_buffers and stage + 1 < self.stages
 
     def departure(
-        self, job: int, stage: int, end: Time, start_at: Callable[[int], Time], time: Callable[[int], Any] = int
+        self,
+        job: int,
+        stage: int,
+        end: Time,
+        start_at: Callable[[int], Time],
+        time: Callable[[int], Any] = int,
     ) -> Time:
         """When a job frees its machine: at its `end`, or with blocking when it sets off for its next stage.
 
@@ -242,7 +247,9 @@ class Shop:
                 moment = calendar.end_of(0, int(self.initial_setups[:, machine].max()))
                 moment = max(begin, moment)
                 if self.resumable[stage]:
-                    moment = calendar.end_of(moment, sum((durations[:, machine] + setups[:, machine]).tolist()))
+                    moment = calendar.end_of(
+                        moment, sum((durations[:, machine] + setups[:, machine]).tolist())
+                    )
                 else:  # no job holds the machine longer than one with the longest setup and the longest work
                     setup, duration = int(setups[:, machine].max()), int(durations[:, machine].max())
                     for _ in range(np.count_nonzero(self.processing[:, machine] != INELIGIBLE)):

@@ -11,8 +11,8 @@ import numpy as np
 from flowshop.instances.arrays import Ints
 from flowshop.instances.checker import check
 from flowshop.instances.schedule import Plan, Solution
-from flowshop.instances.slots import Schedule, Slot, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Schedule, Slot, Ticks
 
 
 def time_plan(shop: Shop, plan: Plan) -> Schedule:

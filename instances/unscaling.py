@@ -58,7 +58,9 @@ def _table(shop: Shop, ticks: Ints, unit: Fraction, field: Field) -> tuple[Any, 
     for stage in range(shop.stages):
         part = ticks[:, shop.machines_of(stage)]
         alike = (part == part[:, :1]).all()
-        columns.append(_row(part[:, 0], unit, field) if alike else [_machines(cells, unit, field) for cells in part])
+        columns.append(
+            _row(part[:, 0], unit, field) if alike else [_machines(cells, unit, field) for cells in part]
+        )
     return tuple(zip(*columns, strict=True))
 
 

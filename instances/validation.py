@@ -187,7 +187,9 @@ class FieldReader:
         if field.moment is None:
             return numbers(row, places.__getitem__, nullable)
         is_deadline = field.moment is Moment.DEADLINE
-        moments = np.array([self._moment(*cell, is_deadline, nullable) for cell in zip(row, places, strict=True)])
+        moments = np.array(
+            [self._moment(*cell, is_deadline, nullable) for cell in zip(row, places, strict=True)]
+        )
         return moments if is_deadline else moments.clip(0)
 
     def _between_stages(self, field: Field, value: Any) -> Floats:
@@ -209,7 +211,9 @@ class FieldReader:
                 place = f"{field.key}, job {self.jobs[job]}, stage {self.stages[stage]}"
                 cells = self._cells(entry, place, self.machines[stage])
                 if field.required and entry is not None and np.isnan(cells).all():
-                    raise InputError(f"{place}: no machine can run the job. One null in place of the list skips the stage")
+                    raise InputError(
+                        f"{place}: no machine can run the job. One null in place of the list skips the stage"
+                    )
                 table[job, self.first_machine[stage] : self.first_machine[stage + 1]] = cells
             if field.required and np.isnan(table[job]).all():
                 raise InputError(f"{field.key}, job {self.jobs[job]}: it skips every stage")
@@ -250,7 +254,9 @@ class FieldReader:
             first, stop = self.first_machine[stage : stage + 2]
             if has_spans_by_machine(entry):
                 listed = enumerate(entries(entry, place, "machine", self.machines[stage]), 1)
-                lists[first:stop] = [self._span_list(own, f"{place}, machine {number}") for number, own in listed]
+                lists[first:stop] = [
+                    self._span_list(own, f"{place}, machine {number}") for number, own in listed
+                ]
             else:
                 lists[first:stop] = [self._span_list(entry, place)] * self.machines[stage]
         longest = max(1, *map(len, lists))
@@ -270,7 +276,9 @@ class FieldReader:
             begin = self._moment(given[0], own, end_of_day=False)
             end = self._moment(given[1], own, end_of_day=True)
             if end < begin:
-                raise InputError(f"{own}: it ends at {shown(given[1])}, before it begins at {shown(given[0])}")
+                raise InputError(
+                    f"{own}: it ends at {shown(given[1])}, before it begins at {shown(given[0])}"
+                )
             spans.append((max(0, begin), max(0, end)))
         return spans
 

@@ -41,7 +41,7 @@ class WallClock(NamedTuple):
             raise InputError(f"the time {units} {self.unit} lies beyond the year {date.max.year}") from None
 
     def units(self, moment: date, end_of_day: bool = False) -> float:
-        """The time of the shop, below 0 before the origin. A date alone is the beginning or end of its day."""
+        """The time of the shop, below 0 before the origin. A date alone begins or ends its day."""
         days = 0
         if not isinstance(moment, datetime):
             moment = datetime.combine(moment, time())

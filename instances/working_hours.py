@@ -1,4 +1,4 @@
-"""The fields that say when machines work: reading `origin`, `time_unit` and `resumable`, and judging the result."""
+"""Reading the fields that say when machines work, and refusing calendars on which no plan can be made."""
 
 from dataclasses import replace
 from datetime import date, datetime, time
@@ -53,7 +53,7 @@ def merged_spans(spans: Ints) -> Ints:
 
 
 def where_operations_fit(shop: Shop) -> tuple[Shop, list[str]]:
-    """Bar each job from the machines on which its operation can never run without a pause that it may not have.
+    """Bar each operation that may not pause from the machines whose shifts are all too short for it.
 
     Also returns what to tell the user. An operation that fits on no machine is refused.
     """
@@ -95,5 +95,6 @@ def _never_fits(shop: Shop, job: int, stage: int, machine: int, work: int, when:
     takes, longest = (to_user(ticks, shop.tick) for ticks in (work, shop.calendars[machine].longest_stretch))
     return InputError(
         f"job {shop.job_names[job]} never fits at stage {shop.stage_names[stage]}{when}: it takes {takes:g} "
-        f"{shop.time_unit} and may not pause, and the longest working stretch there is {longest:g} {shop.time_unit}"
+        f"{shop.time_unit} and may not pause, and the longest working stretch there is {longest:g} "
+        f"{shop.time_unit}"
     )

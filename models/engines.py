@@ -11,7 +11,7 @@ def quick_bound() -> EngineCode:
     return EngineCode(quick_bound)
 
 
-@engine("more rounds of the Lagrangian bound", needs=(traits.adds_up, traits.uncapped))
+@engine("more rounds of the Lagrangian bound", needs=(*traits.CLASSIC, traits.adds_up, traits.uncapped))
 def lagrangian() -> EngineCode:
     from flowshop.models.bounds.sums import deepen
 
@@ -20,7 +20,7 @@ def lagrangian() -> EngineCode:
 
 @engine(
     "a tree of beginnings, with prices for the rest",
-    needs=(traits.one_order, traits.adds_up, traits.uncapped),
+    needs=(*traits.CLASSIC, traits.one_order, traits.adds_up, traits.uncapped),
 )
 def priced() -> EngineCode:
     from flowshop.models.priced.solver import priced
@@ -29,7 +29,8 @@ def priced() -> EngineCode:
 
 
 @engine(
-    "a search of both ends of the sequence", needs=(traits.one_order, traits.longest_path, traits.uncapped)
+    "a search of both ends of the sequence",
+    needs=(*traits.CLASSIC, traits.one_order, traits.longest_path, traits.uncapped),
 )
 def ends() -> EngineCode:
     from flowshop.models.ends.solver import ends
@@ -37,21 +38,27 @@ def ends() -> EngineCode:
     return EngineCode(ends)
 
 
-@engine("branch and bound on a time-indexed relaxation", needs=(traits.free_orders, traits.uncapped))
+@engine(
+    "branch and bound on a time-indexed relaxation",
+    needs=(*traits.CLASSIC, traits.free_orders, traits.uncapped),
+)
 def time_indexed() -> EngineCode:
     from flowshop.models.time_indexed.solver import time_indexed
 
     return EngineCode(time_indexed)
 
 
-@engine("our branch and bound", needs=(traits.one_order, traits.uncapped))
+@engine("our branch and bound", needs=(*traits.CLASSIC, traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch
 
     return EngineCode(branch)
 
 
-@engine("the travelling salesman's subtour model", needs=(traits.bounded_by_a_tour, traits.uncapped))
+@engine(
+    "the travelling salesman's subtour model",
+    needs=(*traits.CLASSIC, traits.bounded_by_a_tour, traits.uncapped),
+)
 def subtours() -> EngineCode:
     from flowshop.models.no_wait.subtours import prove_tour
 

@@ -20,7 +20,7 @@ def optima(shop, then, past=None):
 def _all_ends(shop, past=None):
     """The jobs' ends in every schedule, but for some that another beats for every job.
 
-    `past` is (now, the old plan), with the plan as rows of job, stage, machine, start and end, counted from 0.
+    `past` is (now, the old plan), whose rows hold job, stage, machine, start and end, counted from 0.
     """
     jobs = range(len(shop["processing"]))
     if shop.get("permutation", max(shop.get("machines", [1])) == 1):
@@ -148,7 +148,10 @@ def works(shop, stage, machine, moment):
     for shift in own:
         begin, end = int(shift["from"][:2]), int(shift["to"][:2])
         since = (clock.hour - begin) % 24
-        if since < ((end - begin) % 24 or 24) and DAYS[(clock - timedelta(hours=since)).weekday()] in shift["days"]:
+        if (
+            since < ((end - begin) % 24 or 24)
+            and DAYS[(clock - timedelta(hours=since)).weekday()] in shift["days"]
+        ):
             return True
     return False
 

@@ -98,7 +98,9 @@ def with_skips(shop, seed, share=0.3):
     draw = random.Random(f"skips {seed}")
     kept = [draw.randrange(len(row)) for row in shop["processing"]]
     rows = zip(shop["processing"], kept, strict=True)
-    skipping = [[None if k != keep and draw.random() < share else t for k, t in enumerate(row)] for row, keep in rows]
+    skipping = [
+        [None if k != keep and draw.random() < share else t for k, t in enumerate(row)] for row, keep in rows
+    ]
     return shop | {"processing": skipping}
 
 
@@ -109,21 +111,34 @@ def with_calendars(shop, seed, top=20):
     span = top * (len(shop["processing"]) + len(machines))
 
     def spans():
-        begins = [draw.choice([0, *draw.choices(range(span), k=5)]) for _ in range(draw.randint(0, 3 + span // top))]
+        begins = [
+            draw.choice([0, *draw.choices(range(span), k=5)]) for _ in range(draw.randint(0, 3 + span // top))
+        ]
         return [[begin, begin + draw.randint(0, top)] for begin in begins]
 
     def shift(**owner):
         days = ", ".join(draw.sample(DAYS, draw.randint(1, 7)))
-        return {"days": days, "from": f"{draw.randrange(24):02}:00", "to": f"{draw.randrange(25):02}:00", **owner}
+        return {
+            "days": days,
+            "from": f"{draw.randrange(24):02}:00",
+            "to": f"{draw.randrange(25):02}:00",
+            **owner,
+        }
 
     shop = shop | {"resumable": [draw.random() < 0.6 for _ in machines]}
     kind = draw.choice(["alike", "unlike", "unlike", "shifts", "both"])
     if kind in ("alike", "both"):
         shop["downtime"] = [spans()] * len(machines)
     if kind == "unlike":
-        shop["downtime"] = [draw.choice([None, spans(), [spans() for _ in range(count)]]) for count in machines]
+        shop["downtime"] = [
+            draw.choice([None, spans(), [spans() for _ in range(count)]]) for count in machines
+        ]
     if kind in ("shifts", "both"):
-        long_enough = {"days": "Tue, Wed", "from": "05:00", "to": "05:00"}  # for any operation with its penalty
+        long_enough = {
+            "days": "Tue, Wed",
+            "from": "05:00",
+            "to": "05:00",
+        }  # for any operation with its penalty
         own = [{"stage": str(draw.randint(1, len(machines)))}] * draw.randint(0, 1)
         shop["shifts"] = [entry for owner in ({}, *own) for entry in (long_enough | owner, shift(**owner))]
         shop |= {"origin": f"2027-03-{draw.randint(1, 7):02}T{draw.randrange(24):02}:00", "time_unit": "h"}

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from flowshop import schedule_input
 from flowshop.instances.arrays import NEVER
 from flowshop.instances.instance_data import in_ticks
-from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.shop import Shop
+from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.units import to_user
 from flowshop.result_data import ResultData
 

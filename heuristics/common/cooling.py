@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flowshop.instances.timing import ends_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
+from flowshop.instances.timing import ends_of
 
 FEWEST_SLICES = 20  # of a cooling: the temperature only falls between slices
 ADOPT_AFTER = 0.5  # of a cooling: while it is hotter, a search would lose a good schedule again at once

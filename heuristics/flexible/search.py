@@ -12,7 +12,6 @@ from flowshop.heuristics.common.cooling import (
     delay_cost,
     short_run_factor,
 )
-from flowshop.instances.timing import ends_of
 from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
 from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
@@ -22,7 +21,7 @@ from flowshop.instances.kernels.flexible import shared_flexible_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import time_plan
+from flowshop.instances.timing import ends_of, time_plan
 
 
 class Tuning(NamedTuple):

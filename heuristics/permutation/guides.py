@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.heuristics.common.cooling import delay_cost
-from flowshop.instances.timing import ends_of
 from flowshop.heuristics.permutation.trials import Account, new_account
 from flowshop.instances import traits
 from flowshop.instances.arrays import NEVER
@@ -19,6 +18,7 @@ from flowshop.instances.kernels.layout import costs_on_clock
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
+from flowshop.instances.timing import ends_of
 
 # A lump becomes a small step at the job's date and then a ramp, on which a job that is just late is cheap.
 RAMP_OPERATIONS = 2.0  # the ramp's length: a longer one has more slope, and follows the objective less

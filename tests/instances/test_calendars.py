@@ -18,7 +18,11 @@ from flowshop.instances.timing import evaluate, time_plan
 from tests import brute_force
 from tests.shops import random_shop, seeds, ticks, tiny_plant, with_calendars
 
-WEEKDAYS = {"origin": "2027-03-01T06:00", "time_unit": "h", "shifts": [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]}
+WEEKDAYS = {
+    "origin": "2027-03-01T06:00",
+    "time_unit": "h",
+    "shifts": [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}],
+}
 
 
 @pytest.mark.parametrize("seed", seeds(30))
@@ -34,7 +38,9 @@ def test_a_calendar_agrees_with_counting(seed):
         assert calendar.end_of(moment, 7) == before.index(before[moment] + 7)
         assert calendar.next_fit(moment, 9) == next(t for t in range(moment, 1200) if all(works[t : t + 9]))
     stretches = list(calendar.stretches(3, 1200))
-    assert [t for begin, end in stretches for t in range(begin, end)] == [t for t in range(3, 1200) if works[t]]
+    assert [t for begin, end in stretches for t in range(begin, end)] == [
+        t for t in range(3, 1200) if works[t]
+    ]
     assert len(stretches) <= calendar.pauses_before(1200) + 1
 
 
@@ -65,7 +71,12 @@ def test_a_plant_survives_json(seed, tmp_path):
 
 @pytest.mark.parametrize(
     ("fields", "version"),
-    [({}, 1), ({"resumable": True, "downtime": [[], None]}, 1), ({"processing": [[1, None]]}, 2), (WEEKDAYS, 2)],
+    [
+        ({}, 1),
+        ({"resumable": True, "downtime": [[], None]}, 1),
+        ({"processing": [[1, None]]}, 2),
+        (WEEKDAYS, 2),
+    ],
 )
 def test_only_a_shop_that_needs_format_2_gets_it(fields, version, tmp_path):
     instance = Instance(**{"processing": [[1, 2]]} | fields)
@@ -145,7 +156,10 @@ def test_an_operation_takes_the_machine_on_which_it_fits():
         (WEEKDAYS | {"shifts": [{"days": "Mon", "from": "6:00", "to": "25:00"}]}, "expected a time of day"),
         (WEEKDAYS | {"shifts": [{"days": "Mon", "from": "6:00"}]}, "the key 'to' is missing"),
         (WEEKDAYS | {"shifts": [WEEKDAYS["shifts"][0] | {"stage": "1", "machine": 2}]}, "has no machine 2"),
-        (WEEKDAYS | {"jobs": ["Oak"], "processing": [[9]], "resumable": False}, "job Oak never fits at stage 1"),
+        (
+            WEEKDAYS | {"jobs": ["Oak"], "processing": [[9]], "resumable": False},
+            "job Oak never fits at stage 1",
+        ),
         (
             WEEKDAYS | {"resumable": False, "deterioration_date": [[5]], "deterioration_penalty": [[8]]},
             "never fits at stage 1 once it deteriorates",
@@ -161,7 +175,11 @@ def test_bad_fields(fields, message):
 @pytest.mark.parametrize(
     ("fields", "operations", "broken"),
     [
-        ({}, [(1, 1, 1, 8, 28)], "downtime .* starts at Mon 2027-03-01 14:00, but the machine is down until Tue"),
+        (
+            {},
+            [(1, 1, 1, 8, 28)],
+            "downtime .* starts at Mon 2027-03-01 14:00, but the machine is down until Tue",
+        ),
         ({}, [(1, 1, 1, 6, 10)], "downtime .* takes 4, and the machine works for 2"),
         ({}, [(1, 1, 1, 4, 20)], "downtime .* its work is done at Mon 2027-03-01 14:00"),
         ({"resumable": False}, [(1, 1, 1, 6, 26)], "downtime .* may not pause"),

@@ -98,7 +98,7 @@ def test_a_file_of_several(saved):
         ('{"processing": [[1, 2]', "line 1, column 23: not valid JSON: the file ends too early"),
         ('{"processing": [[1]], "dues": [1]}', "unknown key 'dues': did you mean 'due'"),
         ('{"processing": [[1]], "processing": [[2]]}', "'processing' is given twice"),
-        ('{"format": 2, "processing": [[1]]}', "reads format 1, and the file has 2"),
+        ('{"format": 3, "processing": [[1]]}', "reads formats 1 and 2, and the file has 3"),
         ('{"processing": [[NaN]]}', "job 1, stage 1: expected a number"),
         ('{"due": [1]}', "'processing' is missing"),
         ("[" * 100_000, "nested too deeply"),

@@ -90,7 +90,7 @@ def test_noise_is_rounded_with_a_notice():
         ({"processing": [["1"]]}, "expected a number, found '1'"),
         ({"processing": np.array([[1, np.nan]])}, "stage 2: expected a number, found nan"),
         ({"processing": [[10**400]]}, "above the limit"),
-        ({"processing": [[None]]}, "expected a number, found null"),
+        ({"processing": [[None]]}, "it skips every stage"),
         ({"processing": [[[None, None]]]}, "no machine can run the job"),
         ({"processing": [[[1, 2]], [[1, 2, 3]]]}, "job 2, stage 1: expected 2 entries, one for each machine"),
         ({"processing": [[10**12, 0.000001]]}, "too large beside numbers with 6 decimals"),

@@ -207,7 +207,7 @@ def test_the_other_sheets():
             "sheet stages, row 2, column A .*: unknown stage 'Dry'",
         ),
         ({"stages": [["stage", "transfer"], ["Paint", 2]]}, "this is the last"),
-        ({"settings": [["setting", "value"], ["format", 2]]}, "reads format 1, and the file has 2"),
+        ({"settings": [["setting", "value"], ["format", 3]]}, "reads formats 1 and 2, and the file has 3"),
         (
             {"jobs": [["Job", "Cut", "Due"], ["a", 1, datetime.date(2026, 3, 1)]]},
             "'2026-03-01' is a calendar date",

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from flowshop import generate
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.bounds.sums import deepen
