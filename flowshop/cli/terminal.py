@@ -7,14 +7,20 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flowshop.instances import unscaling
+from flowshop.export import changes
+from flowshop.export.machines import stage_name
+from flowshop.export.orders import late_orders, orders_of
+from flowshop.export.times import Times
+from flowshop.instances import traits, unscaling
 from flowshop.instances.errors import SHOWN_NAMES, counted, listed
 from flowshop.instances.fields import FIELDS
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
-from flowshop.result_data import ResultData, above_optimal, percent, sequence_text
+from flowshop.instances.objectives import OBJECTIVES
+from flowshop.result_data import Changes, ResultData, above_optimal, percent, sequence_text
 
 SHOWN_JOBS = 60  # of the sequence: a few lines
+SHOWN_MOVES = 5  # the largest. A workbook has them all
 
 
 def say(message: str) -> None:
@@ -75,36 +81,85 @@ def understood(instance: Instance) -> str:
         if not field.required:
             labels[field.label] = labels.get(field.label, True) and unscaling.is_used(shop, field)
     parts += [label for label, is_used in labels.items() if is_used]
-    return f"{instance.name}: {', '.join(parts)}; {shop.objective}, {shop.flow} flow"
+    if not traits.full_routes(shop):
+        parts.append("skipped stages")
+    if shop.shifts:
+        parts.append("shifts")
+    timing = [f"starts {shop.wall_clock.text(0)}"] if shop.wall_clock else []
+    if shop.time_unit:
+        timing.append(f"times in {shop.time_unit}")
+    groups = parts, timing, [f"{shop.objective}, {shop.flow} flow"]
+    return f"{instance.name}: {'; '.join(', '.join(group) for group in groups if group)}"
 
 
 def summary(result: ResultData) -> list[str]:
     """The result as lines of a label and a value."""
-    rows: dict[str, object] = {
-        "status": result.status,
-        result.objective: result.value,
-        "bound": result.bound,
-        "gap": percent(result.gap),
-    }
+    times = Times.of(result)
+    rows = [
+        ("status", result.status),
+        (result.objective, _value(result, result.objective, result.value)),
+        ("bound", _value(result, result.objective, result.bound)),
+        ("gap", percent(result.gap)),
+    ]
     if result.best_value is not None and result.gap:
-        rows["best found"] = result.best_value
-        rows["above optimal"] = above_optimal(result.value, result.best_value, result.bound)
-    if result.then is not None:
-        rows[f"then {result.then.objective}"] = result.then.describe()
-    rows["seconds"] = f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start"
-    sequence = sequence_text(result.sequence[:SHOWN_JOBS])
-    if len(result.sequence) > SHOWN_JOBS:
-        sequence += f" ... ({len(result.sequence) - SHOWN_JOBS} more: see --json or --out)"
-    rows["sequence"] = sequence
+        rows.append(("best found", _value(result, result.objective, result.best_value)))
+        rows.append(("above optimal", above_optimal(result.value, result.best_value, result.bound)))
+    if then := result.then:
+        proof = then.describe().removeprefix(str(then.value))
+        rows.append((f"then {then.objective}", _value(result, then.objective, then.value) + proof))
+    rows.append(("seconds", f"{result.seconds:.2f}, and {result.startup_seconds:.2f} to start"))
+    rows.append(("sequence", _jobs(result.sequence)))
+    if times.clock:
+        rows.append(("last job ends", times.moment(max(operation.end for operation in result.operations))))
     if result.shop.due:
-        rows["late jobs"] = f"{_late_jobs(result)} of {len(result.sequence)}"
-    width = max(map(len, rows)) + 2
-    return [f"{label:{width}}{text}" for label, text in rows.items()]
+        rows.append(("late jobs", _late_jobs(result)))
+    if result.now is not None:
+        rows.append(("now", times.moment(result.now)))
+    if result.changes is not None:
+        rows += _changes(result, result.changes)
+    width = max(len(label) for label, _ in rows) + 2
+    return [f"{label:{width}}{text}" for label, text in rows]
 
 
-def _late_jobs(result: ResultData) -> int:
-    """How many jobs end after their due date. Both are rounded from exact numbers, so a tie stays one."""
-    shop = result.shop
-    ends = {operation.job: operation.end for operation in result.operations}  # the last stage comes last
-    dates = zip(shop.jobs, shop.due or (), strict=True)
-    return sum(due is not None and ends[job] > due for job, due in dates)
+def _value(result: ResultData, objective: str, value: float) -> str:
+    """A value of an objective. In a shop with dates, one that counts time has its unit."""
+    times = Times.of(result)
+    if not times.clock or not OBJECTIVES[objective].counts_time:
+        return str(value)
+    is_weighted = OBJECTIVES[objective].counts_weights and set(result.shop.weight) != {1}
+    return times.length(value) + (", weighted" if is_weighted else "")
+
+
+def _jobs(names: list[str]) -> str:
+    """The first of some jobs, and how many more there are."""
+    text = sequence_text(names[:SHOWN_JOBS])
+    if len(names) > SHOWN_JOBS:
+        text += f" ... ({len(names) - SHOWN_JOBS} more: see --json or --out)"
+    return text
+
+
+def _late_jobs(result: ResultData) -> str:
+    """How many jobs end after their due date, and in a shop with dates which is the latest."""
+    times = Times.of(result)
+    late = late_orders(orders_of(result))
+    text = f"{len(late)} of {len(result.sequence)}"
+    if late and times.clock:
+        text += f"; the worst is {late[0].job}, {late[0].verdict(times)}"
+    return text
+
+
+def _changes(result: ResultData, changed: Changes) -> list[tuple[str, str]]:
+    """What replanning has changed, with the largest moves."""
+    times = Times.of(result)
+    rows = [("changes", changes.counts(changed))]
+    for label, jobs in ("new jobs", changed.new_jobs), ("cancelled jobs", changed.cancelled_jobs):
+        if jobs:
+            rows.append((label, _jobs(jobs)))
+    moves = [
+        f"{move.job} at {stage_name(move.stage)}: {changes.described(result, move)}, "
+        f"starts {times.moment(move.start)}"
+        for move in changes.largest_first(changed)[:SHOWN_MOVES]
+    ]
+    if len(changed.moves) > SHOWN_MOVES:
+        moves.append(f"... ({len(changed.moves) - SHOWN_MOVES} more: see --json, or --out with .xlsx)")
+    return rows + [("" if number else "largest moves", move) for number, move in enumerate(moves)]

@@ -1,1 +1,1 @@
-"""A result as a plan in a spreadsheet, or as a chart."""
+"""A result as people read it: a plan in a spreadsheet, lists to hand out, or a chart."""

@@ -1,20 +1,36 @@
 """A Gantt chart as rows and bars, before anything draws it."""
 
 import colorsys
+from itertools import groupby
 from typing import NamedTuple
 
-from flowshop.export.details import Detail, details_of
+from flowshop.export.details import Detail, Spans, details_of, pauses, working_spans
+from flowshop.export.machines import machine_names
+from flowshop.export.times import Times
+from flowshop.instances.instance_data import in_ticks
+from flowshop.instances.shop import Shop
+from flowshop.instances.units import to_ticks, to_user
 from flowshop.result_data import ResultData
 
 # The kinds of bar, as the legend calls them.
 WORK = "operation"
 SETUP = "setup"
+PAUSED = "paused work"
+PAUSED_SETUP = "paused setup"
 BLOCKED = "blocked"
 PENALTY = "deterioration"
 LATE = "late job"
+MOVED = "moved"
+NEW = "new job"
+MARKS = SETUP, PAUSED_SETUP, PAUSED, BLOCKED, PENALTY, LATE, MOVED, NEW
+DOWNTIME = "downtime"  # no bar, but the legend explains it too
 
 LATE_COLOUR = "#c40018"
 SETUP_COLOUR = "#7d8792"
+MOVED_COLOUR = "#1346c8"
+NEW_COLOUR = "#f09000"
+DOWNTIME_COLOUR = "#e4e7eb"
+NOW_COLOUR = "#111820"
 
 # The jobs' colours. Hues are shares of the colour circle, on which 0 is red.
 LEAST_HUE = 0.07  # these two leave out red, which marks a late job
@@ -35,6 +51,13 @@ class Bar(NamedTuple):
     detail: Detail
 
 
+class Shade(NamedTuple):
+    """The downtime that some neighbouring rows share."""
+
+    rows: range
+    spans: Spans
+
+
 class Chart(NamedTuple):
     """All that a page or a picture shows."""
 
@@ -42,54 +65,69 @@ class Chart(NamedTuple):
     rows: list[str]  # one for each machine
     stage_starts: list[int]  # the first row of each stage
     bars: list[Bar]
+    shades: list[Shade]
     colours: dict[str, str]  # by job
     horizon: float
+    times: Times
+    details: list[Detail]
+    result: ResultData
 
     @property
     def marks(self) -> list[str]:
-        """The kinds of bar that the legend must explain."""
+        """What the legend must explain."""
         present = {bar.kind for bar in self.bars}
-        return [kind for kind in (SETUP, BLOCKED, PENALTY, LATE) if kind in present]
+        return [kind for kind in MARKS if kind in present] + ([DOWNTIME] if self.shades else [])
 
 
 def chart_of(result: ResultData) -> Chart:
     """A row for each machine, and on it the bars of each of its operations."""
-    rows: list[str] = []
-    first_row = {}
-    for stage, count in zip(result.shop.stages, result.shop.machines, strict=True):
-        first_row[stage] = len(rows)
-        name = f"stage {stage}" if stage.isdecimal() else stage
-        rows += [f"{name} #{machine + 1}" if count > 1 else name for machine in range(count)]
-    bars = [
-        bar
-        for detail in details_of(result)
-        for bar in _bars(detail, first_row[detail.stage] + detail.machine - 1)
-    ]
+    shop = in_ticks(result.shop)
+    names = machine_names(result.shop)
+    row_of = {machine: row for row, machine in enumerate(names)}
+    details = details_of(result)
+    bars = [bar for detail in details for bar in _bars(detail, row_of[detail.stage, detail.machine])]
+    horizon = max(result.now or 0, *(bar.end for bar in bars)) or 1
     return Chart(
         title=result.headline(),
-        rows=rows,
-        stage_starts=list(first_row.values()),
+        rows=list(names.values()),
+        stage_starts=shop.first_machine[:-1].tolist(),
         bars=bars,
+        shades=_shades(shop, horizon),
         colours={job: _colour(position) for position, job in enumerate(result.sequence)},
-        horizon=max(bar.end for bar in bars) or 1,
+        horizon=horizon,
+        times=Times.of(result),
+        details=details,
+        result=result,
     )
 
 
 def _bars(detail: Detail, row: int) -> list[Bar]:
-    """The operation's own bar and those of its marks that have a length, in the order of drawing."""
+    """The operation's own bars and those of its marks, in the order of drawing."""
     spans = {
-        SETUP: (detail.setup_start, detail.setup_start + detail.setup),
-        BLOCKED: (detail.end, detail.departure),
-        WORK: (detail.start, detail.end),
-        PENALTY: (detail.end - detail.penalty, detail.end),
+        PAUSED_SETUP: pauses(detail.setup_spans),
+        SETUP: detail.setup_spans,
+        BLOCKED: [(detail.end, detail.departure)] if detail.departure > detail.end else [],
+        PAUSED: pauses(detail.work_spans),
+        WORK: detail.work_spans,
+        PENALTY: detail.penalty_spans,
     }
-    if detail.lateness is not None and detail.lateness > 0:
-        spans[LATE] = detail.start, detail.end
-    return [
-        Bar(kind, row, start, end, detail)
-        for kind, (start, end) in spans.items()
-        if end > start or kind == WORK
-    ]
+    for kind, holds in (LATE, detail.order.tardiness), (MOVED, detail.move), (NEW, detail.is_new):
+        if holds and detail.work:
+            spans[kind] = detail.work_spans
+    return [Bar(kind, row, start, end, detail) for kind, own in spans.items() for start, end in own]
+
+
+def _shades(shop: Shop, horizon: float) -> list[Shade]:
+    """The downtime up to the horizon, once for each run of machines with one calendar."""
+    end = to_ticks(horizon, shop.tick)
+    shades = []
+    for calendar, run in groupby(range(shop.machines), shop.calendars.__getitem__):
+        rows = list(run)
+        working = [(0, 0), *working_spans(calendar, 0, end), (end, end)]
+        gaps = pauses([(to_user(start, shop.tick), to_user(stop, shop.tick)) for start, stop in working])
+        if spans := [(start, stop) for start, stop in gaps if start < stop]:
+            shades.append(Shade(range(rows[0], rows[-1] + 1), spans))
+    return shades
 
 
 def _colour(position: int) -> str:
