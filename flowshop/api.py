@@ -63,7 +63,7 @@ def solve(
         params={} if params is None else params,
         then=then,
     )
-    return ShopSolver(instance, objective, flow, on_progress).solve(settings, start)
+    return ShopSolver(instance, objective, flow, on_progress, plan=start).solve(settings, start)
 
 
 def check(
@@ -83,7 +83,7 @@ def check(
     value if the search found a better one. Raises `InfeasibleError` if the schedule breaks a rule.
     """
     settings = Settings("auto", time_limit, threads_or_all(threads))
-    return ShopSolver(instance, objective, flow).check(settings, sequence, result)
+    return ShopSolver(instance, objective, flow, plan=result).check(settings, sequence, result)
 
 
 class ShopSolver:
@@ -96,12 +96,13 @@ class ShopSolver:
         flow: str | None,
         on_progress: Callable[[Progress], object] | None = None,
         clock: Clock | None = None,
+        plan: object = None,  # lends its origin to a file that states no start
     ) -> None:
         if on_progress is not None and not callable(on_progress):
             raise InputError(f"on_progress must be a function, not {shown(on_progress)}")
         self.clock = clock or Clock()
         self.on_progress = on_progress
-        self.instance = as_instance(instance, objective, flow)
+        self.instance = as_instance(instance, objective, flow, plan)
         self.shop = in_ticks(self.instance)
         self.notes = list(self.instance.notices)
         self.history: list[Progress] = []

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import date
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from flowshop.hybrid.settings import Settings, require, usable_cores
 from flowshop.instances.errors import InputError, choose
 from flowshop.instances.flows import FLOWS
 from flowshop.instances.formats.files import PathLike
+from flowshop.instances.formats.options import ReadOptions, checked_options
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
@@ -57,6 +59,9 @@ def bench(
     iterations: int | None = None,
     objective: str | None = None,
     flow: str | None = None,
+    origin: str | date | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
@@ -68,7 +73,7 @@ def bench(
     texts like "hls[population=10/20]", pairs like ("hls", {"population": [10, 20]}), or your own
     functions from an instance to a sequence or a schedule. `seeds` is their count or a list. A run gets
     `time_limit` seconds (10 by default), or jobs × stages / 2 × `time_factor` milliseconds.
-    Runs that `out` already holds are skipped.
+    `origin`, `time_unit` and `date_order` are those of `read`. Runs that `out` already holds are skipped.
     """
     budget = _budget(time_limit, time_factor, iterations)
     workers = usable_cores() if workers is None else workers
@@ -78,7 +83,8 @@ def bench(
         "flow": flow and choose("flow", flow, FLOWS),
     }
     sources = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
-    batches, unreadable = _plan(sources, rules, variants_of(methods), _seeds(seeds), budget)
+    reading = checked_options(origin, time_unit, date_order)
+    batches, unreadable = _plan(sources, reading, rules, variants_of(methods), _seeds(seeds), budget)
 
     with journal.appending(out) as (records, add):
         earlier = {
@@ -146,6 +152,7 @@ def _seeds(seeds: Any) -> list[int]:
 
 def _plan(
     sources: Iterable[Any],
+    reading: ReadOptions,
     rules: dict[str, Any],
     variants: list[MethodVariant],
     seeds: list[int],
@@ -154,7 +161,7 @@ def _plan(
     """Every shop's runs, and a record of failure for each shop that cannot be read."""
     batches: dict[tuple[str, str], _Batch] = {}
     unreadable: dict[str, Record] = {}
-    for place, reader in shops.expand(sources):
+    for place, reader in shops.expand(sources, reading):
 
         def load(reader: Callable[[], Instance] = reader) -> Instance:
             return reader().replace(**rules)

@@ -15,7 +15,8 @@ from flowshop.instances import unscaling
 from flowshop.instances.arrays import Ints
 from flowshop.instances.errors import InputError
 from flowshop.instances.fields import CALENDAR_KEYS, FIELDS, Shape
-from flowshop.instances.formats.reading import is_one_shop, read, shops_in
+from flowshop.instances.formats.options import ReadOptions
+from flowshop.instances.formats.reading import is_one_shop, read_with, shops_in, with_options
 from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
@@ -25,26 +26,28 @@ _RANGE = re.compile(r"ta(\d{3})-ta(\d{3})")
 _HIDDEN = ".", "~$"  # how names start that are passed over. The second is Excel's lock file
 
 
-def expand(sources: Iterable[Any]) -> Iterator[tuple[str, Callable[[], Instance]]]:
+def expand(sources: Iterable[Any], reading: ReadOptions) -> Iterator[tuple[str, Callable[[], Instance]]]:
     """Each shop's place, and a function that reads it or raises `InputError`."""
     for source in sources:
         if isinstance(source, Instance):
-            yield source.name, source.replace  # without arguments it gives the same shop
+            yield source.name, partial(with_options, source, reading)
         elif not isinstance(source, str | os.PathLike):
-            yield str(source), partial(read, source)  # reading it says what is wrong
+            yield str(source), partial(read_with, source, reading)  # reading it says what is wrong
         elif (span := _RANGE.fullmatch(str(source))) and not Path(source).exists():
             if not 1 <= int(span[1]) <= int(span[2]) <= taillard.SHOPS:
                 raise InputError(f"{source}: a range runs upward, within ta001-ta120")
-            yield from expand(f"ta{number:03}" for number in range(int(span[1]), int(span[2]) + 1))
+            yield from expand((f"ta{number:03}" for number in range(int(span[1]), int(span[2]) + 1)), reading)
         elif Path(source).is_dir() and not is_one_shop(Path(source)):
             entries = sorted(path for path in Path(source).iterdir() if not path.name.startswith(_HIDDEN))
-            yield from expand(path for path in entries if path.is_dir() or path.suffix.lower() in SUFFIXES)
+            yield from expand(
+                (path for path in entries if path.is_dir() or path.suffix.lower() in SUFFIXES), reading
+            )
         else:
             try:
                 places = shops_in(source)
             except InputError:
                 places = [os.fspath(source)]  # reading it says the same again
-            yield from ((place, partial(read, place)) for place in places)
+            yield from ((place, partial(read_with, place, reading)) for place in places)
 
 
 def content_hash(instance: Instance) -> str:

@@ -14,7 +14,8 @@ from flowshop.cli.exit_status import DONE, INFEASIBLE
 from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InfeasibleError, InputError, counted
 from flowshop.instances.formats import files, json_format, writing
-from flowshop.instances.formats.reading import as_instance, locate
+from flowshop.instances.formats.options import checked_options
+from flowshop.instances.formats.reading import as_instance, locate, read_with
 from flowshop.instances.instance import Instance
 from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.runtime.parameters import split_assignments
@@ -71,7 +72,7 @@ def check(options: Namespace, clock: Clock) -> int:
 def convert(options: Namespace, clock: Clock) -> int:
     """Write a shop in another format."""
     _spare_inputs(options.out, locate(options.instance)[0])
-    _write_shop(as_instance(options.instance, options.objective, options.flow), options.out)
+    _write_shop(as_instance(_read_shop(options), options.objective, options.flow), options.out)
     return DONE
 
 
@@ -109,6 +110,9 @@ def bench(options: Namespace, clock: Clock) -> int:
                 iterations=options.iterations,
                 objective=options.objective,
                 flow=options.flow,
+                origin=options.origin,
+                time_unit=options.time_unit,
+                date_order=options.date_order,
                 workers=options.workers,
                 scheduler=options.scheduler,
                 retry_failed=options.retry_failed,
@@ -159,9 +163,16 @@ def _solving(options: Namespace, clock: Clock, schedule_file: str | None) -> Ite
             _say_notes(solver.notes)
         show_step(step)
 
-    solver = ShopSolver(options.instance, options.objective, options.flow, on_progress, clock)
+    instance = _read_shop(options, schedule_file)
+    solver = ShopSolver(instance, options.objective, options.flow, on_progress, clock)
     with progress.of_a_run(clock, options.time_limit) as show_step:
         yield solver
+
+
+def _read_shop(options: Namespace, schedule_file: str | None = None) -> Instance:
+    """The shop as the flags on dates say. One that states no start takes that of the schedule."""
+    reading = checked_options(options.origin, options.time_unit, options.date_order)
+    return read_with(options.instance, reading, schedule_file)
 
 
 def _say_notes(notes: list[str]) -> None:

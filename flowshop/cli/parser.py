@@ -8,6 +8,7 @@ from flowshop.hybrid.methods import METHODS
 from flowshop.instances.flows import FLOWS
 from flowshop.instances.generators.families import FAMILIES
 from flowshop.instances.objectives import OBJECTIVES
+from flowshop.instances.wall_clock import UNIT_SECONDS
 from flowshop.version import __version__
 
 
@@ -145,6 +146,7 @@ def _add_bench(commands: Any) -> None:
         "instances", nargs="+", metavar="FILES", help="files, folders, and ranges like ta001-ta030"
     )
     _add_rules(parser)
+    _add_reading(parser)
     parser.add_argument(
         "--methods",
         default="search",
@@ -200,6 +202,23 @@ def _add_shop(parser: argparse.ArgumentParser) -> None:
         help="a file, FILE:NAME or FILE:NUMBER in a file of several, or ta001 to ta120",
     )
     _add_rules(parser)
+    _add_reading(parser)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    """What a shop's file may leave open about its dates."""
+    group = parser.add_argument_group("dates")
+    group.add_argument(
+        "--origin",
+        metavar="DATE",
+        help='when the plan starts, such as "2027-03-01 06:00" (default: the shop\'s own)',
+    )
+    group.add_argument(
+        "--time-unit", metavar="U", help=f"{', '.join(UNIT_SECONDS)}: of the times, if the file names none"
+    )
+    group.add_argument(
+        "--date-order", metavar="ORDER", help="dmy, mdy or ymd: of dates like 01/03/27, if they leave it open"
+    )
 
 
 def _add_rules(parser: argparse.ArgumentParser) -> None:

@@ -1,13 +1,18 @@
 """Finding and reading the shop that a user names, whatever its layout."""
 
 import os
+from collections.abc import Callable
+from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats import files, json_format, layouts
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.layouts import ShopReaders
+from flowshop.instances.formats.options import ReadOptions, checked_options
+from flowshop.instances.formats.plan_origin import origin_of_plan
 from flowshop.instances.formats.sheets import loading, words
 from flowshop.instances.formats.sheets.reading import shops_in_book
 from flowshop.instances.generators import taillard
@@ -16,31 +21,53 @@ from flowshop.instances.instance import Instance, with_notices
 LISTED_SHOPS = 4  # a message names all the shops of a file that has no more
 
 
-def read(source: PathLike) -> Instance:
+def read(
+    source: PathLike,
+    *,
+    origin: str | date | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+) -> Instance:
     """Read a shop: a file, a folder of CSV files, `FILE:NAME` or `FILE:NUMBER`, or `ta001` to `ta120`.
 
-    The layout is recognised from the content, and gzip is unpacked.
+    The layout is recognised from the content, and gzip is unpacked. `origin` is the date and time of time 0,
+    in place of the file's own. `time_unit` is "s", "min", "h" or "d", for a file that names none.
+    `date_order` is "dmy", "mdy" or "ymd", for dates such as 01/03/27.
     """
+    return read_with(source, checked_options(origin, time_unit, date_order))
+
+
+def read_with(source: PathLike, options: ReadOptions, plan: object = None) -> Instance:
+    """Like `read`. A shop that needs a start and states none takes that of the `plan`, if it has one."""
     path, wanted = locate(source)
     if not os.path.exists(path) and (instance := taillard.built_in(os.fspath(source))):  # noqa: PTH110
-        return instance
+        return with_options(instance, options)
     with files.naming(path):
         notices: list[str] = []
-        instance = _pick(_shops_at(path, notices), wanted)
+        options = options._replace(plan_origin=partial(origin_of_plan, plan))
+        instance = _pick(_shops_at(path, options, notices), wanted)
         return with_notices(instance, list(dict.fromkeys(notices)))
 
 
-def as_instance(source: Instance | PathLike, objective: str | None, flow: str | None) -> Instance:
+def as_instance(
+    source: Instance | PathLike, objective: str | None, flow: str | None, plan: object = None
+) -> Instance:
     """The shop that a public function is given, with its own objective and flow unless others are named."""
-    instance = source if isinstance(source, Instance) else read(source)
+    instance = source if isinstance(source, Instance) else read_with(source, ReadOptions(), plan)
     return instance.replace(objective=objective, flow=flow)
+
+
+def with_options(instance: Instance, options: ReadOptions) -> Instance:
+    """A shop of numbers alone, with the origin and the unit that the user names."""
+    changes = _clock_changes({"time_unit": instance.time_unit}, options)
+    return instance.replace(**changes) if changes else instance
 
 
 def shops_in(source: PathLike) -> list[str]:
     """For each shop in a file, a source that `read` takes."""
     path, wanted = locate(source)
     with files.naming(path):
-        count = len(_shops_at(path, [])) if wanted is None and path.exists() else 1
+        count = len(_shops_at(path, ReadOptions(), [])) if wanted is None and path.exists() else 1
     return [f"{path}:{number}" for number in range(1, count + 1)] if count > 1 else [os.fspath(source)]
 
 
@@ -59,7 +86,7 @@ def locate(source: PathLike) -> tuple[Path, str | None]:
     return Path(source), None
 
 
-def _shops_at(path: Path, notices: list[str]) -> ShopReaders:
+def _shops_at(path: Path, options: ReadOptions, notices: list[str]) -> ShopReaders:
     """The shops in a file or a folder. What the user should know of the reading is added to `notices`."""
     if not path.exists():
         hint = "" if path.suffix else ", and the built-in shops are ta001 to ta120"
@@ -67,25 +94,46 @@ def _shops_at(path: Path, notices: list[str]) -> ShopReaders:
     stem = path.resolve().name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem
     name = "".join(letter if letter.isprintable() else "?" for letter in stem).strip() or "shop"
     if path.is_dir():
-        return shops_in_book(loading.open_folder(path, notices), name, notices)
+        return shops_in_book(loading.open_folder(path, notices), name, options, notices)
     data = files.read_bytes(path)
     if data.startswith(files.OLD_EXCEL_SIGNATURE):
         raise InputError("this is an old .xls workbook, or one with a password: save it as a plain .xlsx")
     if data.startswith(files.ZIP_SIGNATURE):
-        return shops_in_book(loading.open_workbook(data), name, notices)
+        return shops_in_book(loading.open_workbook(data), name, options, notices)
     text = files.decode(data, notices)
     del data  # the file may be large
     if not json_format.is_json(text) and (found := layouts.shops_in_text(text, name)):
-        return found
+        return {title: partial(_from_layout, reader, options) for title, reader in found.items()}
     if json_format.is_json(text) or path.suffix.lower() == ".json":
-        return {name: lambda: Instance(**json_format.instance_keywords(text, name))}
+        return {name: partial(_from_json, text, name, options)}
     opening = text[: files.OPENING_LETTERS]
     if not any(delimiter in opening for delimiter in loading.DELIMITERS):
         first = opening.lstrip().partition("\n")[0]
         raise InputError(
             f"line 1: {shown(first)} opens no CSV, JSON, Ruiz, Taillard, OR-Library or matrix file"
         )
-    return shops_in_book({"jobs": partial(loading.load_csv, text)}, name, notices)
+    return shops_in_book({"jobs": partial(loading.load_csv, text)}, name, options, notices)
+
+
+def _from_layout(reader: Callable[[], Instance], options: ReadOptions) -> Instance:
+    return with_options(reader(), options)
+
+
+def _from_json(text: str, name: str, options: ReadOptions) -> Instance:
+    """The options come first, so that the file's dates count from the origin that the user names."""
+    keywords = json_format.instance_keywords(text, name)
+    return Instance(**keywords | _clock_changes(keywords, options))
+
+
+def _clock_changes(keywords: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+    """What the options set in a shop of these keywords."""
+    options.require_unit(keywords.get("time_unit"))
+    if options.origin and not (options.time_unit or keywords.get("time_unit")):
+        raise InputError(
+            "with an origin, the unit of the times is needed: state s, min, h or d with --time-unit"
+        )
+    changes = {"origin": options.origin, "time_unit": options.time_unit}
+    return {key: value for key, value in changes.items() if value}
 
 
 def _pick(shops: ShopReaders, wanted: str | None) -> Instance:

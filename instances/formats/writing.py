@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from flowshop.instances import limits
+from flowshop.instances import fields, limits
 from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.files import PathLike
@@ -51,6 +51,7 @@ def _fits_one_table(instance: InstanceData, sheets: dict[str, Rows]) -> bool:
     return (
         sheets.keys() == {"jobs", "stages", "settings"}
         and not any(instance.transfer)
+        and all(getattr(instance, key) is None for key in fields.CALENDAR_KEYS)
         and instance.objective == DEFAULT_OBJECTIVE.name
         and instance.flow == DEFAULT_FLOW.name
         and instance.permutation

@@ -4,16 +4,17 @@ import datetime
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from flowshop.instances import limits, validation
 from flowshop.instances.arrays import Floats
 from flowshop.instances.errors import shown
-from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.sheets import dates, words
 from flowshop.instances.formats.sheets.loading import Sheet
 from flowshop.instances.formats.sheets.table import Row
+from flowshop.instances.wall_clock import UNIT_SECONDS
 
 LONGEST_NUMBER = 59  # letters: a longer text is not tried against the patterns
 SECOND_DECIMALS = 3  # a workbook keeps a duration as a float of days, so what is finer is noise
@@ -29,10 +30,7 @@ _PATTERNS = {  # by decimal mark
 }
 _WORD = re.compile(r"[^\W\d]{2}")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
-_DATE = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*|\d{1,2}[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d{1,2},? \d{4}",
-    re.IGNORECASE,
-)
+_DURATION_UNIT = "min"  # of times like 1:30 in a book that names none
 
 
 class Numbers:
@@ -45,6 +43,11 @@ class Numbers:
         self._first_place: dict[str, str] = {}  # of a time in each notation, "h:mm" and "plain"
         self._known: dict[str, float] = {}  # texts that have been parsed
 
+    @property
+    def unit_in_use(self) -> str | None:
+        """The book's unit, or the one that its durations were read in."""
+        return self.unit or (_DURATION_UNIT if "h:mm" in self._first_place else None)
+
     def plain(self, row: Row, column: int, signed: bool = False) -> float:
         """Require a number, which may be written as text."""
         value = row.cell(column)
@@ -53,10 +56,9 @@ class Numbers:
         if row.is_empty(column):
             raise row.error(column, "the cell is empty, and a number is needed. Write 0 if you mean none")
         if isinstance(value, datetime.date) or (
-            isinstance(value, str) and not _readings(value) and _DATE.fullmatch(row.text(column))
+            isinstance(value, str) and not _readings(value) and dates.is_date(row.text(column))
         ):
-            advice = "give a number of time units from the start of the plan"
-            raise row.error(column, f"{shown(row.text(column))} is a calendar date: {advice}")
+            raise row.error(column, f"{shown(row.text(column))} is a calendar date, and a number is needed")
         number = self._parse(row, column) if isinstance(value, str) else value
         is_number = isinstance(number, int | float) and not isinstance(number, bool)
         if not (is_number and (signed or number >= 0) and abs(number) <= limits.NUMBER):
@@ -69,13 +71,13 @@ class Numbers:
     def time(self, row: Row, column: int, signed: bool = False) -> float:
         """Require a number, or a duration like 1:30, in the book's unit."""
         value = row.cell(column)
-        seconds = None if isinstance(value, str) and value in self._known else _seconds(value)
+        seconds = None if isinstance(value, str) and value in self._known else seconds_in(value)
         if seconds is None:
             notation = "plain"
             number = self.plain(row, column, signed)
         else:
             notation = "h:mm"
-            number = seconds / words.SECONDS[self.unit or "minutes"]
+            number = seconds / UNIT_SECONDS[self.unit or _DURATION_UNIT]
         if number and not self.unit and notation not in self._first_place:
             self._meet_notation(notation, row, column)
         return number
@@ -149,7 +151,12 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
-def _seconds(value: Any) -> float | None:
+def is_date_cell(value: object) -> TypeGuard[datetime.date]:
+    """Is it a workbook's date, and not a long duration that is shown as one?"""
+    return isinstance(value, datetime.date) and seconds_in(value) is None
+
+
+def seconds_in(value: Any) -> float | None:
     """The seconds of a duration, or None. A spreadsheet shows one of a day or more as a date in 1900."""
     if isinstance(value, datetime.datetime) and value < _FIRST_REAL_DATE:
         value -= _DAY_ZERO

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from flowshop.instances import fields, limits
 from flowshop.instances.errors import InputError, shown
-from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.sheets import dates, words
 from flowshop.instances.formats.sheets.cells import Numbers
-from flowshop.instances.formats.sheets.table import Row, Table, letters
+from flowshop.instances.formats.sheets.moments import Moments
+from flowshop.instances.formats.sheets.table import Cell, Row, Table, letters
 
-INELIGIBLE = "-", "–", "—", "x", "n/a"  # in place of a time: the machine cannot run the job
+NOT_THERE = *words.DASHES, "n/a"  # in place of a stage's time: the job skips it
+INELIGIBLE = *NOT_THERE, "x"  # in place of a machine's time: it cannot run the job
 Columns = dict[str, dict[int | None, int]]  # [stage][machine from 1, or None for all]
 
 
@@ -52,8 +55,9 @@ class Jobs(NamedTuple):
         return families >= jobs
 
 
-def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple[Jobs, dict[str, Any]]:
+def read_jobs(table: Table, moments: Moments, machines: dict[str, int]) -> tuple[Jobs, dict[str, Any]]:
     """The jobs, and the keywords of `Instance` that their sheet gives. `machines` is from other sheets."""
+    numbers = moments.numbers
     _require_header(table)
     special = {
         key: column
@@ -80,8 +84,12 @@ def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple
 
     def processing(row: Row, column: int) -> float | None:
         cell = row.cell(column)
-        if isinstance(cell, str) and cell.strip().lower() in INELIGIBLE:
+        if isinstance(cell, str) and _mark(cell) in INELIGIBLE:
             return None
+        if row.is_empty(column):
+            raise row.error(
+                column, "the cell is empty, and a time is needed. Write - if the job skips the stage"
+            )
         return numbers.time(row, column)
 
     keywords: dict[str, Any] = {
@@ -90,13 +98,14 @@ def read_jobs(table: Table, numbers: Numbers, machines: dict[str, int]) -> tuple
         "machines": list(jobs.machines.values()),
     }
     keywords["processing"] = [_entries(row, columns, jobs, processing, required=True) for row in table.rows]
+    for row, entries in zip(table.rows, keywords["processing"], strict=True):
+        if all(entry is None for entry in entries):
+            raise row.error(table.first, "the job skips every stage")
     for field in fields.JOB_COLUMNS:
         if field.key in special:
-            column = special[field.key]
-            read = numbers.time if field.is_time else numbers.plain
-            keywords[field.key] = [
-                field.default if row.is_empty(column) else read(row, column) for row in table.rows
-            ]
+            keywords[field.key] = _job_column(
+                field, [Cell(row, special[field.key]) for row in table.rows], moments
+            )
     return jobs, keywords
 
 
@@ -123,6 +132,26 @@ def read_like_jobs(table: Table, numbers: Numbers, jobs: Jobs, absent: int | Non
         for job in members.get(name) or jobs.named(row, table.first, by_family):
             field[job] = entries
     return field
+
+
+def _job_column(field: fields.Field, cells: list[Cell], moments: Moments) -> list[Any]:
+    """A field by job. An empty cell means its default, and so does a dash in place of a moment."""
+    if field.moment is None:
+        read = moments.numbers.time if field.is_time else moments.numbers.plain
+        return [read(*cell) if cell.text else field.default for cell in cells]
+    known = moments.read(cell for cell in cells if _mark(cell.text) not in ("", *NOT_THERE))
+    at_midnight = [isinstance(own, datetime) and own == dates.at(own) for own in known.values()]
+    if field.moment is fields.Moment.DEADLINE and known and all(at_midnight):
+        moments.numbers.notices.append(
+            f"all the {field.label} have the time 00:00, which is the beginning of the day: "
+            "without a time they would mean its end"
+        )
+    return [known.get(cell, field.default) for cell in cells]
+
+
+def _mark(text: str) -> str:
+    """The text as it is compared with the marks for no time. An apostrophe may guard a dash."""
+    return text.strip().lower().removeprefix("'")
 
 
 def _job_names(table: Table) -> list[str]:
@@ -204,7 +233,12 @@ def _entries(
                 min(own.values()), f"{stage} has {count} machines, and columns for only {len(own)}"
             )
         if required and all(value is None for value in values.values()):
-            raise row.error(min(own.values()), "no machine can run the job. Write 0 if it skips the stage")
+            if all(_mark(row.text(column)) not in NOT_THERE for column in own.values()):
+                raise row.error(
+                    min(own.values()), "no machine can run the job. Write - if it skips the stage"
+                )
+            entries.append(None)
+            continue
         shared = values.pop(None, absent)
         entries.append([values.get(machine, shared) for machine in range(1, count + 1)] if values else shared)
     return entries

@@ -8,6 +8,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime, time
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -25,6 +26,8 @@ SAMPLE_LETTERS = 200_000
 # openpyxl reads the sheets row by row, but holds all the rest of a workbook in memory.
 MOST_BYTES_OUTSIDE_SHEETS = limits.FILE_BYTES // 8
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)")
+_LITERALS_IN_A_FORMAT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+_LAST_YEAR_OF_DURATIONS = 1900  # a spreadsheet shows a duration of a day or more as a date in that year
 
 
 class Sheet(NamedTuple):
@@ -139,9 +142,34 @@ def open_workbook(data: bytes) -> Book:
                 formulas = rows_of(openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title])
                 texts = values[title].iter_rows()
                 rows = (list(map(_calculated, *pair)) for pair in zip(texts, formulas, strict=False))
-            return Sheet(f"sheet {title}", _filled(enumerate(rows, 1), most_rows, f"sheet {title}"))
+            filled = _filled(enumerate(rows, 1), most_rows, f"sheet {title}")
+            return Sheet(f"sheet {title}", _with_dates_alone(filled, values[title]))
 
     return {sheet.title: partial(load, sheet.title) for sheet in values.worksheets}
+
+
+def _with_dates_alone(rows: list[tuple[int, Sequence[Any]]], sheet: Any) -> list[tuple[int, Sequence[Any]]]:
+    """Make a `date` of each midnight whose cell shows no time. Only a sheet that has one is read again."""
+    unsure = {
+        number: row for number, row in rows if datetime in map(type, row) and any(map(_is_midnight, row))
+    }
+    if not unsure:
+        return rows
+    for number, cells in enumerate(sheet.iter_rows(max_row=max(unsure)), 1):
+        if number in unsure:
+            unsure[number] = [
+                value.date() if _is_midnight(value) and not _shows_time(cell.number_format) else value
+                for value, cell in zip(unsure[number], cells, strict=False)
+            ]
+    return [(number, unsure.get(number, row)) for number, row in rows]
+
+
+def _is_midnight(value: object) -> bool:
+    return isinstance(value, datetime) and value.time() == time() and value.year > _LAST_YEAR_OF_DURATIONS
+
+
+def _shows_time(number_format: str) -> bool:
+    return "h" in _LITERALS_IN_A_FORMAT.sub("", number_format).lower()
 
 
 def _calculated(cell: Any, formula: Any) -> Any:

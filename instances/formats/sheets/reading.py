@@ -1,35 +1,28 @@
-"""From a book of sheets to an instance: which sheet is what, the settings, and the stages."""
+"""From a book of sheets to an instance: which sheet is what, and the stages."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flowshop.instances import fields, limits
-from flowshop.instances.errors import InputError, choose, listed, shown
-from flowshop.instances.flows import FLOWS
-from flowshop.instances.formats.json_format import require_version
+from flowshop.instances.errors import InputError, listed, shown
+from flowshop.instances.formats.json_format import PLANT_FORMAT
 from flowshop.instances.formats.layouts import ShopReaders
-from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.options import ReadOptions
+from flowshop.instances.formats.sheets import calendars, words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.jobs import Jobs, read_jobs, read_like_jobs
 from flowshop.instances.formats.sheets.loading import Book, Sheet
+from flowshop.instances.formats.sheets.moments import Moments
+from flowshop.instances.formats.sheets.origin import wall_clock_keywords
+from flowshop.instances.formats.sheets.settings import Settings, common_unit, read_settings
 from flowshop.instances.formats.sheets.setups import read_setups
 from flowshop.instances.formats.sheets.table import Row, Table
 from flowshop.instances.instance import Instance
-from flowshop.instances.objectives import OBJECTIVES
 
 JOB_ROWS = limits.JOBS + 100  # with room for titles
-VERSION_DIGITS = 8  # a longer version is shown as text
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-# The settings, and the words that each can be. None is any text.
-_SETTINGS: dict[str, Collection[str] | None] = {
-    "format": None,
-    "name": None,
-    "objective": OBJECTIVES,
-    "flow": FLOWS,
-    "permutation": _TRUTHS,
-    "time unit": words.SECONDS,
-}
+# Their times of day, such as 06.00, and their dates say nothing of the book's decimal mark.
+_WITHOUT_DECIMALS = "settings", "shifts", "downtime"
 
 
 class _StageRows(NamedTuple):
@@ -37,9 +30,10 @@ class _StageRows(NamedTuple):
 
     machines: dict[str, tuple[int, Row]]
     transfers: dict[str, tuple[float, Row]]  # to the next stage
+    resumable: dict[str, bool]
 
 
-def shops_in_book(book: Book, name: str, notices: list[str]) -> ShopReaders:
+def shops_in_book(book: Book, name: str, options: ReadOptions, notices: list[str]) -> ShopReaders:
     """A shop for each sheet of jobs. Without one called "jobs", any sheet without a role may be one."""
     roles = {title: words.role_of(title)[0] for title in book}
     if len(book) == 1:
@@ -53,13 +47,15 @@ def shops_in_book(book: Book, name: str, notices: list[str]) -> ShopReaders:
     others = {title: load for title, load in book.items() if title not in job_sheets}
     return {
         title: partial(
-            _read, book[title], others, name if len(job_sheets) == 1 else f"{name}:{title}", notices
+            _read, book[title], others, name if len(job_sheets) == 1 else f"{name}:{title}", options, notices
         )
         for title in job_sheets
     }
 
 
-def _read(load_jobs: Callable[[int], Sheet], book: Book, name: str, notices: list[str]) -> Instance:
+def _read(
+    load_jobs: Callable[[int], Sheet], book: Book, name: str, options: ReadOptions, notices: list[str]
+) -> Instance:
     """The shop of one sheet of jobs. `book` holds the sheets of other roles."""
     table = Table(load_jobs(JOB_ROWS))
     by_role, setups = _tables_by_role(book, notices)
@@ -69,14 +65,25 @@ def _read(load_jobs: Callable[[int], Sheet], book: Book, name: str, notices: lis
             f"the headings were found in row {table.header.number}, and what is above them was passed over"
         )
 
-    settings = _settings(by_role["settings"]) if "settings" in by_role else {}
-    unit = _unit(tables, settings.pop("time unit", None))
-    numbers = Numbers([each.sheet for each in tables if each is not by_role.get("settings")], notices, unit)
+    settings = read_settings(by_role["settings"]) if "settings" in by_role else Settings({})
+    unit = common_unit(tables, settings.time_unit)
+    options.require_unit(unit)
+    plain = [by_role.get(role) for role in _WITHOUT_DECIMALS]
+    numbers = Numbers(
+        [each.sheet for each in tables if each not in plain], notices, unit or options.time_unit
+    )
+    moments = Moments(
+        numbers,
+        cells=calendars.dated_cells(table, by_role.get("downtime"))
+        + ([settings.start] if settings.start else []),
+        order=options.date_order or settings.date_order,
+        has_start=bool(options.origin or settings.start),
+    )
     stages = _stages(
         [by_role[role] for role in ("stages", "machines", "transfers") if role in by_role], numbers
     )
     jobs, keywords = read_jobs(
-        table, numbers, {stage: count for stage, (count, _) in stages.machines.items()}
+        table, moments, {stage: count for stage, (count, _) in stages.machines.items()}
     )
     keywords["transfer"] = _transfer(jobs, stages)
     if setups:
@@ -85,13 +92,24 @@ def _read(load_jobs: Callable[[int], Sheet], book: Book, name: str, notices: lis
     for field in fields.OPTIONAL_TABLES:
         if field.key in by_role:
             keywords[field.key] = read_like_jobs(by_role[field.key], numbers, jobs, field.default)
+    keywords["resumable"] = [stages.resumable.get(stage, True) for stage in jobs.machines]
+    if "shifts" in by_role:
+        keywords["shifts"] = calendars.read_shifts(by_role["shifts"], jobs.machines, notices)
+    if "downtime" in by_role:
+        keywords["downtime"] = calendars.read_downtime(by_role["downtime"], jobs.machines, moments)
+    # A unit that only serves to read durations is no part of the shop, which so stays one of format 1.
+    keywords["time_unit"] = options.time_unit or (
+        settings.time_unit if settings.version == PLANT_FORMAT else None
+    )
+    start = options.origin or (moments.start(settings.start) if settings.start else None)
+    keywords |= wall_clock_keywords(start, keywords, moments, options)
 
     corner = table.headings.get(table.first, "job")
     if words.key(corner) not in words.JOB and all(job.replace(".", "").isdecimal() for job in jobs.names):
         notices.append(f"the numbers under {shown(corner)} were taken as the jobs' names, not as a stage")
     if jobs.families and not setups and "initial_setups" not in by_role:
         notices.append("the families have no effect, as there is no sheet of setups")
-    keywords = {"name": name, **settings, **keywords}
+    keywords = {"name": name, **settings.keywords, **keywords}
     return Instance(**keywords)
 
 
@@ -118,55 +136,21 @@ def _tables_by_role(book: Book, notices: list[str]) -> tuple[dict[str, Table], l
     return by_role, setups
 
 
-def _settings(table: Table) -> dict[str, Any]:
-    """Two columns, a setting and its value. The header is optional."""
-    settings: dict[str, Any] = {}
-    column = table.first + 1
-    for row in [*table.above, table.header, *table.rows]:
-        key = words.key(row.text(table.first))
-        if key in ("setting", "settings", "key") or row.is_empty(column):
-            continue
-        try:
-            if choose("setting", key, _SETTINGS) in settings:
-                raise InputError(f"{key} is set twice")
-            word = words.key(row.text(column)).replace(" ", "-")
-            choices = _SETTINGS[key]
-            settings[key] = choose(key, word, choices) if choices else row.name(column)
-            if key == "format":
-                require_version(int(word) if word.isdecimal() and len(word) <= VERSION_DIGITS else word)
-        except InputError as error:
-            raise row.error(column, str(error)) from None
-    settings.pop("format", None)
-    if "permutation" in settings:
-        settings["permutation"] = _TRUTHS[settings["permutation"]]
-    return settings
-
-
-def _unit(tables: list[Table], unit: str | None) -> str | None:
-    """The book's unit of time. Headings such as "Paint (min)" must agree, since no unit is converted."""
-    for table in tables:
-        for column, heading in table.headings.items():
-            named = None if heading.startswith("'") else words.time_unit(heading)
-            if named and unit and named != unit:
-                raise table.header.error(
-                    column, f"{shown(heading)} is in {named}, and other times in {unit}: use one unit"
-                )
-            unit = unit or named
-    return unit
-
-
 def _stages(tables: list[Table], numbers: Numbers) -> _StageRows:
-    """Each listed stage's machines, and its transfer to the next."""
+    """Each listed stage's machines, and its transfer to the next, and whether its work may pause."""
     machines: dict[str, tuple[int, Row]] = {}
     transfers: dict[str, tuple[float, Row]] = {}
+    resumable: dict[str, bool] = {}
     for table in tables:
         count = table.find(["machines", "machine", "count", "number", "number of machines"])
         transfer = table.find(["transfer", "transfer to next", "transfer time", "time"])
+        pauses = table.find(["resumable", "may pause", "can pause"])
         for column, heading in table.headings.items():
             is_known = words.key(heading) == "to" or words.key(heading) in words.SHEETS["notes"]
-            if column not in (table.first, count, transfer) and not is_known:
+            if column not in (table.first, count, transfer, pauses) and not is_known:
                 raise table.header.error(
-                    column, f"unknown column {shown(heading)}: expected stage, machines and transfer"
+                    column,
+                    f"unknown column {shown(heading)}: expected stage, machines, transfer and resumable",
                 )
         seen: dict[str, int] = {}
         for row in table.rows:
@@ -181,12 +165,16 @@ def _stages(tables: list[Table], numbers: Numbers) -> _StageRows:
                 machines[stage] = int(number), row
             if transfer is not None and not row.is_empty(transfer):
                 transfers[stage] = numbers.time(row, transfer), row
-    return _StageRows(machines, transfers)
+            if pauses is not None and not row.is_empty(pauses):
+                if (word := row.text(pauses).lower().removeprefix("'")) not in words.TRUTHS:
+                    raise row.error(pauses, f"expected yes or no, found {shown(row.text(pauses))}")
+                resumable[stage] = words.TRUTHS[word]
+    return _StageRows(machines, transfers, resumable)
 
 
 def _transfer(jobs: Jobs, rows: _StageRows) -> list[float]:
     """The field `transfer`. Also refuses a listed stage that the jobs sheet lacks."""
-    machines, transfers = rows
+    machines, transfers, _ = rows
     stages = list(jobs.machines)
     for stage, (_, row) in machines.items():
         if stage not in jobs.machines:

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from flowshop.instances.errors import SHOWN_LETTERS, InputError, listed, shown
 from flowshop.instances.formats.sheets import words
@@ -60,6 +60,28 @@ class Row:
 
     def error(self, column: int, cause: str) -> InputError:
         return InputError(f"{self.place(column)}: {cause}")
+
+
+class Cell(NamedTuple):
+    """One place in a table."""
+
+    row: Row
+    column: int
+
+    @property
+    def value(self) -> Any:
+        return self.row.cell(self.column)
+
+    @property
+    def text(self) -> str:
+        return self.row.text(self.column)
+
+    @property
+    def place(self) -> str:
+        return self.row.place(self.column)
+
+    def error(self, cause: str) -> InputError:
+        return self.row.error(self.column, cause)
 
 
 class Table:

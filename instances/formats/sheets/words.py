@@ -24,20 +24,20 @@ SHEETS = {
     "transfers": fields.BY_KEY["transfer"].spellings,
     "setups": fields.BY_KEY["setups"].spellings,
     **{field.key: field.spellings for field in fields.OPTIONAL_TABLES},
+    "shifts": ("shifts", "shift", "working hours", "shift times", "shift plan"),
+    "downtime": fields.BY_KEY["downtime"].spellings,
     "settings": ("settings",),
     "notes": ("notes", "readme", "read me", "about", "help", "info", "instructions"),
 }
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-_UNITS = {
-    "s": "seconds",
-    "sec": "seconds",
-    "min": "minutes",
-    "mins": "minutes",
-    "h": "hours",
-    "hr": "hours",
-    "hrs": "hours",
-    "d": "days",
-}
+UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
+# The unit, as `Instance` names it, by each of its spellings.
+UNITS = {
+    spelling: unit for unit, name in UNIT_NAMES.items() for spelling in (unit, name, name.removesuffix("s"))
+} | {"sec": "s", "secs": "s", "mins": "min", "hr": "h", "hrs": "h"}
+TRUTHS = dict.fromkeys(("true", "yes", "1", "y", "wahr", "ja", "vrai", "oui"), True) | dict.fromkeys(
+    ("false", "no", "0", "n", "falsch", "nein", "faux", "non"), False
+)
+DASHES = "-", "–", "—", "−"
 _RESERVED = frozenset([*TOTALS, *NO_STAGES, *(word for words in JOB_COLUMNS.values() for word in words)])
 
 
@@ -61,7 +61,8 @@ def role_of(title: str) -> tuple[str | None, str]:
 def time_unit(heading: str) -> str | None:
     """The unit in a heading like "Paint (min)"."""
     match = re.search(r"[(\[](\w+)\.?[)\]]$", heading.lower())
-    return match and _UNITS.get(match[1], match[1] if match[1] in SECONDS else None)
+    is_unit = match and match[1] not in ("second", "day")  # "Coat (second)" and "Shift (day)" name none
+    return UNITS.get(match[1]) if match and is_unit else None
 
 
 def tidy(text: str) -> str:
