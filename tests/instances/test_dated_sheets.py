@@ -166,7 +166,7 @@ def test_the_keywords_hold_for_every_layout():
 def test_shifts_as_people_write_them():
     shop = from_workbook(
         jobs=[["Job", "Cut", "Paint", "Pack"], ["a", 1, 2, 3]],
-        stages=[["Stage", "Machines", "May pause"], ["Paint", 2, "No"], ["Cut", 1, True]],
+        stages=[["Stage", "Machines", "May pause", "Remarks"], ["PAINT", 2, "No", "wet"], ["Cut", 1, True]],
         shifts=[
             ["Shift", "Days", "Start", "End", "Stage", "Machine"],
             ["early", "Mo–Fr", time(6), "14.00", "cut"],

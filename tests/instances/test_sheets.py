@@ -122,7 +122,7 @@ def test_durations_are_minutes_unless_a_heading_says_otherwise():
         ("Job,Cut (min),Dry (h)\na,1,5", r"'Dry \(h\)' is in hours, and other times in minutes"),
         ("Job,Cut\na,-1", "row 2, column B .*: -1 is negative"),
         ("Job,Cut\na,-", "row 2, column A .*: the job skips every stage"),
-        ("Job,Cut,Dry\na,x,1", "no machine can run the job. Write - if it skips"),
+        ("Job,Cut,Dry\na,n/a,1", "no machine can run the job. Write - if it skips"),
         ("Job,Cut,Cut\na,1,2", "column C: 'Cut' repeats column B"),
         ("Job,Cut,Due,Deadline\na,1,2,3", "column D: 'Deadline' repeats column C"),
         ("Job,Cut,,Dry\na,1,2,3\nb,1,2,3", "row 2, column C: '2' stands in a column without a heading"),

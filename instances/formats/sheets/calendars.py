@@ -24,8 +24,7 @@ TO = "to", "end", "until", "till", "ends", "finish", "end time", "end date", "to
 STAGE = "stage", "stages"
 MACHINE = "machine", "machines", "machine number", "machine no"
 # Columns for people alone. Any other might say whom a row is for, and so is refused.
-REMARKS = ("shift", "shift name", "name", "holiday", "reason", "why", "what", "cause", "description", "note",
-           "comment", "comments", "remark", "remarks", *words.SHEETS["notes"])  # fmt: skip
+REMARKS = "shift", "shift name", "name", "holiday", "reason", "why", "what", "cause", *words.REMARKS
 _EVERY = "", "all", "*", *words.DASHES  # in place of a stage or a machine
 _NUMBERED = re.compile(r"(.*?) ?#? ?(\d{1,6})(?:[.,]0+)?")
 
@@ -82,10 +81,8 @@ class _Scopes:
 
     def _stage(self, name: str) -> str | None:
         """The stage of that name, or the only one that has it in another letter case."""
-        if name in self.machines:
-            return name
-        alike = [stage for stage in self.machines if stage.lower() == name.lower()]
-        return alike[0] if len(alike) == 1 else None
+        stage = words.spelt_as(name, self.machines)
+        return stage if stage in self.machines else None
 
 
 def read_shifts(table: Table, machines: dict[str, int], notices: list[str]) -> list[dict[str, Any]]:

@@ -12,8 +12,10 @@ from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.moments import Moments
 from flowshop.instances.formats.sheets.table import Cell, Row, Table, letters
 
-NOT_THERE = *words.DASHES, "n/a"  # in place of a stage's time: the job skips it
-INELIGIBLE = *NOT_THERE, "x"  # in place of a machine's time: it cannot run the job
+NO_MOMENT = "", *words.DASHES, "n/a"  # in place of a release or a due date
+# In place of a time: the machine cannot run the job. Only a dash skips a stage, as n/a may mean unknown.
+INELIGIBLE = *words.DASHES, "x", "n/a"
+_MACHINE = re.compile(r"(.*?) ?#(\d{1,6})", re.DOTALL)  # a heading such as "Paint #2"
 Columns = dict[str, dict[int | None, int]]  # [stage][machine from 1, or None for all]
 
 
@@ -109,6 +111,12 @@ def read_jobs(table: Table, moments: Moments, machines: dict[str, int]) -> tuple
     return jobs, keywords
 
 
+def stage_names(table: Table) -> set[str]:
+    """The names that the headings of the jobs sheet can stand for, with and without a machine's number."""
+    names = {table.header.name(column) for column in table.headings if column != table.first}
+    return names | {words.unmarked(match[1]) for name in names if (match := _MACHINE.fullmatch(name))}
+
+
 def read_like_jobs(table: Table, numbers: Numbers, jobs: Jobs, absent: int | None) -> list[list[Any]]:
     """A field shaped like `processing`, by job or by family. What the sheet leaves out is `absent`."""
     columns = _stage_columns(table, jobs.machines, set())
@@ -139,7 +147,7 @@ def _job_column(field: fields.Field, cells: list[Cell], moments: Moments) -> lis
     if field.moment is None:
         read = moments.numbers.time if field.is_time else moments.numbers.plain
         return [read(*cell) if cell.text else field.default for cell in cells]
-    known = moments.read(cell for cell in cells if _mark(cell.text) not in ("", *NOT_THERE))
+    known = moments.read(cell for cell in cells if _mark(cell.text) not in NO_MOMENT)
     at_midnight = [isinstance(own, datetime) and own == dates.at(own) for own in known.values()]
     if field.moment is fields.Moment.DEADLINE and known and all(at_midnight):
         moments.numbers.notices.append(
@@ -200,7 +208,7 @@ def _stage_columns(table: Table, machines: dict[str, int], taken: set[int]) -> C
                 f"{shown(stage)} looks like {kind}: delete the column, or write '{stage} if it is a stage",
             )
         raw = table.header.cell(column)
-        match = re.fullmatch(r"(.*?) ?#(\d{1,6})", raw if literal else stage, re.DOTALL)
+        match = _MACHINE.fullmatch(raw if literal else stage)
         if match and stage not in machines and words.unmarked(match[1]) in machines:
             stage = words.unmarked(match[1])
             machine = int(match[2])
@@ -233,7 +241,7 @@ def _entries(
                 min(own.values()), f"{stage} has {count} machines, and columns for only {len(own)}"
             )
         if required and all(value is None for value in values.values()):
-            if all(_mark(row.text(column)) not in NOT_THERE for column in own.values()):
+            if all(_mark(row.text(column)) not in words.DASHES for column in own.values()):
                 raise row.error(
                     min(own.values()), "no machine can run the job. Write - if it skips the stage"
                 )

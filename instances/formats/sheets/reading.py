@@ -11,7 +11,7 @@ from flowshop.instances.formats.layouts import ShopReaders
 from flowshop.instances.formats.options import ReadOptions
 from flowshop.instances.formats.sheets import calendars, words
 from flowshop.instances.formats.sheets.cells import Numbers
-from flowshop.instances.formats.sheets.jobs import Jobs, read_jobs, read_like_jobs
+from flowshop.instances.formats.sheets.jobs import Jobs, read_jobs, read_like_jobs, stage_names
 from flowshop.instances.formats.sheets.loading import Book, Sheet
 from flowshop.instances.formats.sheets.moments import Moments
 from flowshop.instances.formats.sheets.origin import wall_clock_keywords
@@ -80,7 +80,9 @@ def _read(
         has_start=bool(options.origin or settings.start),
     )
     stages = _stages(
-        [by_role[role] for role in ("stages", "machines", "transfers") if role in by_role], numbers
+        [by_role[role] for role in ("stages", "machines", "transfers") if role in by_role],
+        numbers,
+        stage_names(table),
     )
     jobs, keywords = read_jobs(
         table, moments, {stage: count for stage, (count, _) in stages.machines.items()}
@@ -136,8 +138,8 @@ def _tables_by_role(book: Book, notices: list[str]) -> tuple[dict[str, Table], l
     return by_role, setups
 
 
-def _stages(tables: list[Table], numbers: Numbers) -> _StageRows:
-    """Each listed stage's machines, and its transfer to the next, and whether its work may pause."""
+def _stages(tables: list[Table], numbers: Numbers, names: set[str]) -> _StageRows:
+    """Each listed stage's machines, and transfer and pauses. `names` are as the jobs sheet spells them."""
     machines: dict[str, tuple[int, Row]] = {}
     transfers: dict[str, tuple[float, Row]] = {}
     resumable: dict[str, bool] = {}
@@ -146,7 +148,7 @@ def _stages(tables: list[Table], numbers: Numbers) -> _StageRows:
         transfer = table.find(["transfer", "transfer to next", "transfer time", "time"])
         pauses = table.find(["resumable", "may pause", "can pause"])
         for column, heading in table.headings.items():
-            is_known = words.key(heading) == "to" or words.key(heading) in words.SHEETS["notes"]
+            is_known = words.key(heading) == "to" or words.key(heading) in words.REMARKS
             if column not in (table.first, count, transfer, pauses) and not is_known:
                 raise table.header.error(
                     column,
@@ -154,7 +156,8 @@ def _stages(tables: list[Table], numbers: Numbers) -> _StageRows:
                 )
         seen: dict[str, int] = {}
         for row in table.rows:
-            if seen.setdefault(stage := row.name(table.first), row.number) != row.number:
+            stage = words.spelt_as(row.name(table.first), names)
+            if seen.setdefault(stage, row.number) != row.number:
                 raise row.error(table.first, f"the stage {shown(stage)} is already in row {seen[stage]}")
             machines.setdefault(stage, (1, row))
             if count is not None and not row.is_empty(count):
@@ -186,7 +189,7 @@ def _transfer(jobs: Jobs, rows: _StageRows) -> list[float]:
         to = row.table.find(["to"])
         if time and not following:
             raise row.error(row.table.first, "a transfer leads to the next stage, and this is the last")
-        if to is not None and not row.is_empty(to) and row.name(to) != following:
+        if to is not None and not row.is_empty(to) and words.spelt_as(row.name(to), stages) != following:
             raise row.error(to, f"a transfer leads to the next stage, and {shown(row.name(to))} is not that")
     return [transfers[stage][0] if stage in transfers else 0 for stage in stages[:-1]]
 

@@ -131,7 +131,7 @@ class _SetupSheet:
         stage = self.stage
         machine = None
         if "stage" in self.leading and not row.is_empty(column := self.leading["stage"]):
-            if (stage := row.name(column)) not in self.jobs.machines:
+            if (stage := words.spelt_as(row.name(column), self.jobs.machines)) not in self.jobs.machines:
                 raise row.error(column, f"unknown stage {shown(stage)}")
         elif self.names_stages and not stage:
             raise row.error(self.leading["stage"], "the stage is missing: write it in every row")

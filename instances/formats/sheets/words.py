@@ -1,6 +1,7 @@
 """The headings and sheet names that mean something, and how a name that looks like one stays a name."""
 
 import re
+from collections.abc import Collection
 
 from flowshop.instances import fields
 
@@ -29,6 +30,8 @@ SHEETS = {
     "settings": ("settings",),
     "notes": ("notes", "readme", "read me", "about", "help", "info", "instructions"),
 }
+# Headings of columns for people alone, in the sheets of stages, shifts and downtime.
+REMARKS = ("note", "comment", "comments", "remark", "remarks", "description", *SHEETS["notes"])
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 # The unit, as `Instance` names it, by each of its spellings.
 UNITS = {
@@ -63,6 +66,12 @@ def time_unit(heading: str) -> str | None:
     match = re.search(r"[(\[](\w+)\.?[)\]]$", heading.lower())
     is_unit = match and match[1] not in ("second", "day")  # "Coat (second)" and "Shift (day)" name none
     return UNITS.get(match[1]) if match and is_unit else None
+
+
+def spelt_as(name: str, known: Collection[str]) -> str:
+    """The only known name that differs from this one in letter case alone, or else the name itself."""
+    alike = [] if name in known else [own for own in known if own.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def tidy(text: str) -> str:
