@@ -307,6 +307,29 @@ def test_a_plan_in_a_workbook_keeps_a_start_between_ticks_and_hands_on_now():
         slots(Instance([[1]]), "plan.xlsx")
 
 
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("46447.25,46447.3", "look like dates that have lost their format"),
+        ("2027-03-01 06:00,7", r"column D \(end\): expected a date"),
+        ("6:00,7:00", r"column C \(start\): expected a date"),
+    ],
+)
+def test_doubtful_times_in_a_plan_are_refused(row, message):
+    Path("plan.csv").write_text(f"job,stage,start,end\n1,1,{row}")
+    with pytest.raises(InputError, match=message):
+        slots(Instance([[1]], **START), "plan.csv")
+
+
+@pytest.mark.parametrize("path", ["plan.xlsx", "plan.csv"])
+def test_a_written_plan_reads_back(path):
+    shifts = [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]
+    shop = Instance([[0.001, 17.9], [1 / 3, 7]], shifts=shifts, **START)
+    result = check(shop, sequence="1 2", time_limit=0)
+    result.write(path)
+    assert check(shop, result=path, time_limit=0).operations == result.operations
+
+
 def test_a_plans_numbers_count_from_its_own_origin():
     summary = [["origin", date(2027, 3, 1)], ["time unit", "min"], ["now", 420]]
     saved("plan.xlsx", plan=[["job", "stage", "start"], [1, 1, 480]], summary=summary)
@@ -317,7 +340,7 @@ def test_a_plans_numbers_count_from_its_own_origin():
 def test_a_shop_without_a_start_takes_that_of_its_plan(plan, monkeypatch, command):
     Path("shop.csv").write_text("Job,Cut (h),Due\na,30,2027-03-03\nb,2,2027-03-20")
     first = check("shop.csv", sequence="a b", time_limit=0)
-    rows = [["job", "stage", "start"], ["a", "Cut (h)", "3/3/2027 0:00"], ["b", "Cut (h)", "3/4/2027 6:00"]]
+    rows = [["job", "stage", "start"], ["a", "Cut (h)", "3/3/2027 0:00"], ["b", "CUT (h)", "3/4/2027 6:00"]]
     saved("plan.xlsx", plan=rows, summary=[["origin", datetime(2027, 3, 3)]])
     Path("plan.csv").write_text("\n".join(map(",".join, rows)))
     first.write("plan.json")

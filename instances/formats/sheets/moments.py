@@ -14,8 +14,8 @@ from flowshop.instances.formats.sheets.table import Cell
 MONTHS = 12
 # Dates that lie further apart with the year last, and closer with it first, may well have it first.
 USUAL_SPREAD = timedelta(days=366)
-# A date that has lost its format shows as the days since 1900: these are the years 2020 to 2049.
-SERIAL_NUMBERS = range(43_831, 54_789)
+SERIAL_ZERO = datetime(1899, 12, 30)  # a date that has lost its format shows as the days since then
+SERIAL_NUMBERS = range(*((datetime(year, 1, 1) - SERIAL_ZERO).days for year in (2020, 2050)))
 _DIGITS_OF_A_DATE = re.compile(r"20[2-4]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _HOW_TO_SETTLE = "state dmy, mdy or ymd as the setting 'date order', or with --date-order"
 
@@ -45,6 +45,11 @@ def common_orders(found: dict[Cell, Readings]) -> list[str]:
             )
         orders = left
     return orders
+
+
+def lost_format(cell: Cell) -> str:
+    """What to say of a column of numbers that were probably dates."""
+    return f"{shown(cell.text)} and the numbers below it look like dates that have lost their format"
 
 
 class Moments:
@@ -101,7 +106,7 @@ class Moments:
             int(numbers[cell]) in SERIAL_NUMBERS or _DIGITS_OF_A_DATE.fullmatch(cell.text) for cell in cells
         ):
             return
-        cause = f"{shown(cells[0].text)} and the like look like dates that have lost their format"
+        cause = lost_format(cells[0])
         if self.has_start:
             raise cells[0].error(f"{cause}: write them as dates, such as {dates.EXAMPLE}")
         self.numbers.notices.append(f"{cells[0].place}: {cause}, and were read as times from the start")

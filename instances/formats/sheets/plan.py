@@ -9,7 +9,13 @@ from flowshop.instances.formats.json_format import FIRST_FORMAT, require_version
 from flowshop.instances.formats.sheets import dates, words
 from flowshop.instances.formats.sheets.cells import Numbers, seconds_in
 from flowshop.instances.formats.sheets.loading import Book
-from flowshop.instances.formats.sheets.moments import common_orders, readings_of
+from flowshop.instances.formats.sheets.moments import (
+    SERIAL_ZERO,
+    USUAL_SPREAD,
+    common_orders,
+    lost_format,
+    readings_of,
+)
 from flowshop.instances.formats.sheets.table import Cell, Row, Table
 from flowshop.instances.limits import LINES
 from flowshop.instances.shop import Shop
@@ -38,6 +44,7 @@ def read_plan(shop: Shop, book: Book, cancelled: list[str] | None = None) -> tup
     if end_column is not None:
         cells += [Cell(row, end_column) for row in table.rows if not row.is_empty(end_column)]
     times = _ticks(shop, cells, summary, numbers)
+    _refuse_serial_numbers(shop, cells, numbers)
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     stages = {name: stage for stage, name in enumerate(shop.stage_names)}
     schedule = []
@@ -113,6 +120,15 @@ def _ticks(shop: Shop, cells: list[Cell], summary: dict[str, Cell], numbers: Num
     return times
 
 
+def _refuse_serial_numbers(shop: Shop, cells: list[Cell], numbers: Numbers) -> None:
+    """Dates that have lost their format are numbers of days, which all lie just after that of the origin."""
+    if not (shop.origin and cells) or readings_of(cells[0]):
+        return
+    first = (shop.origin - SERIAL_ZERO).days
+    if all(0 <= numbers.plain(*cell, signed=True) - first <= USUAL_SPREAD.days for cell in cells):
+        raise cells[0].error(f"{lost_format(cells[0])}: write them as dates, such as {dates.EXAMPLE}")
+
+
 def _clock(summary: dict[str, Cell], of_shop: WallClock) -> WallClock:
     """The plan's own origin and unit, or else the shop's."""
     origin, unit = of_shop
@@ -160,8 +176,10 @@ def _whole(ticks: Fraction) -> Ticks:
 
 
 def _find(row: Row, column: int, known: dict[str, int], what: str) -> int:
-    """Require the name of a job or a stage."""
+    """Require the name of a job or a stage, in any letter case that leaves no doubt."""
     found = _match(row, column, known)
+    if found is None:
+        found = known.get(words.spelt_as(row.name(column), known))
     if found is None:
         raise row.error(column, f"the shop has no {what} {shown(row.name(column))}")
     return found
