@@ -3,7 +3,7 @@
 from flowshop.instances import traits
 from flowshop.instances.runtime.engine import EngineCode, engine
 
-PUBLISHED_NEEDS = *traits.CLASSIC, traits.uncapped  # the papers know neither calendars nor ties
+PUBLISHED_NEEDS = traits.classic, traits.uncapped  # the papers know neither calendars nor ties
 
 
 @engine("our best heuristic for the shop, on one thread")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowshop.instances.arrays import Floats
+from flowshop.instances.arrays import NEVER, Floats, Ints
 from flowshop.instances.decoding import decode
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
@@ -33,14 +33,15 @@ def _dispatch(shop: Shop, work: Floats) -> list[int]:
     Where only the last end counts, that is the job that can start first. Otherwise it is the one with the
     least weighted modified due date: max(its time, the time to its due date) / weight.
     """
-    latest_start = shop.costs.date - shop.least_processing.sum(axis=1)
+    release = _in_working_time(shop, shop.release)
+    latest_start = _in_working_time(shop, shop.costs.date) - shop.least_processing.sum(axis=1)
     weights = _weights(shop)
     setups = np.zeros(shop.jobs)  # after the last job so far
     placed = np.zeros(shop.jobs)  # infinite for the jobs in the sequence
     sequence = []
     now = 0.0
     for _ in range(shop.jobs):
-        wait = np.maximum(setups, shop.release - now)
+        wait = np.maximum(setups, release - now)
         index = wait if shop.objective.is_last_end else np.maximum(wait + work, latest_start - now) / weights
         job = int((index + placed).argmin())
         sequence.append(job)
@@ -49,6 +50,13 @@ def _dispatch(shop: Shop, work: Floats) -> list[int]:
         if shop.has_setups:
             setups = shop.setups[:, job].sum(axis=0) / shop.machines
     return sequence
+
+
+def _in_working_time(shop: Shop, moments: Ints) -> Ints:
+    """On the clock of the first machine, which stands for all."""
+    return np.array(
+        [own if own == NEVER else shop.calendars[0].working_time(own) for own in moments.tolist()]
+    )
 
 
 def _weights(shop: Shop) -> Floats:

@@ -64,7 +64,7 @@ class Costs:
         return np.asarray((self.date + np.where(beyond_lump < 0, 0, overdue)).clip(max=NEVER))
 
     def latest_at_equal_value(self, ends: Ints) -> Ints:
-        """[job]: the value stays that of these ends as long as no job ends later than this. It may be NEVER."""
+        """[job]: the value stays that of these ends while no job ends after this. It may be NEVER."""
         if not self.is_sum:
             return self.deadlines(self.value(ends), ends)
         is_flat = (self.rate == 0) & ((ends > self.date) | (self.lump == 0))

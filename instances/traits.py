@@ -60,8 +60,15 @@ def always_working(shop: Shop) -> bool:
     return all(calendar.always_works for calendar in shop.calendars)
 
 
-# The flow shop of the literature. An engine needs both unless it has code for skips and for calendars.
-CLASSIC = full_routes, always_working
+@trait("a stage that every job visits")
+def has_common_stage(shop: Shop) -> bool:
+    return bool(shop.visits.all(axis=0).any())
+
+
+@trait("a shop without shifts, downtime or skipped stages")
+def classic(shop: Shop) -> bool:
+    """The flow shop of the literature. An engine needs this unless it has code for skips and calendars."""
+    return full_routes(shop) and always_working(shop)
 
 
 @trait("processing times that do not depend on the start")
@@ -127,7 +134,7 @@ def fits_a_tour(shop: Shop) -> bool:
 @trait("a buffered shop without setups, downtime or skipped stages")
 def order_free_loads(shop: Shop) -> bool:
     """A machine is taken for just as long by a set of jobs, whatever their order."""
-    return shop.flow.is_free and not shop.has_setups and full_routes(shop) and always_working(shop)
+    return shop.flow.is_free and not shop.has_setups and classic(shop)
 
 
 @trait("a cost that grows steadily with a job's end")

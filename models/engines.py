@@ -11,7 +11,7 @@ def quick_bound() -> EngineCode:
     return EngineCode(quick_bound)
 
 
-@engine("more rounds of the Lagrangian bound", needs=(*traits.CLASSIC, traits.adds_up, traits.uncapped))
+@engine("more rounds of the Lagrangian bound", needs=(traits.classic, traits.adds_up, traits.uncapped))
 def lagrangian() -> EngineCode:
     from flowshop.models.bounds.sums import deepen
 
@@ -20,7 +20,7 @@ def lagrangian() -> EngineCode:
 
 @engine(
     "a tree of beginnings, with prices for the rest",
-    needs=(*traits.CLASSIC, traits.one_order, traits.adds_up, traits.uncapped),
+    needs=(traits.classic, traits.one_order, traits.adds_up, traits.uncapped),
 )
 def priced() -> EngineCode:
     from flowshop.models.priced.solver import priced
@@ -30,7 +30,7 @@ def priced() -> EngineCode:
 
 @engine(
     "a search of both ends of the sequence",
-    needs=(*traits.CLASSIC, traits.one_order, traits.longest_path, traits.uncapped),
+    needs=(traits.classic, traits.one_order, traits.longest_path, traits.uncapped),
 )
 def ends() -> EngineCode:
     from flowshop.models.ends.solver import ends
@@ -40,7 +40,7 @@ def ends() -> EngineCode:
 
 @engine(
     "branch and bound on a time-indexed relaxation",
-    needs=(*traits.CLASSIC, traits.free_orders, traits.uncapped),
+    needs=(traits.classic, traits.free_orders, traits.uncapped),
 )
 def time_indexed() -> EngineCode:
     from flowshop.models.time_indexed.solver import time_indexed
@@ -48,7 +48,7 @@ def time_indexed() -> EngineCode:
     return EngineCode(time_indexed)
 
 
-@engine("our branch and bound", needs=(*traits.CLASSIC, traits.one_order, traits.uncapped))
+@engine("our branch and bound", needs=(traits.classic, traits.one_order, traits.uncapped))
 def branch() -> EngineCode:
     from flowshop.models.branch.solver import branch
 
@@ -57,7 +57,7 @@ def branch() -> EngineCode:
 
 @engine(
     "the travelling salesman's subtour model",
-    needs=(*traits.CLASSIC, traits.bounded_by_a_tour, traits.uncapped),
+    needs=(traits.classic, traits.bounded_by_a_tour, traits.uncapped),
 )
 def subtours() -> EngineCode:
     from flowshop.models.no_wait.subtours import prove_tour

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from statistics import fmean
 from typing import NamedTuple
 
+from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
@@ -66,6 +68,14 @@ def short_run_factor(shop: Shop, context: EngineContext, cells: int) -> float:
     """
     steps = context.iterations or context.seconds_left * CELLS_PER_SECOND / (cells + STEP_OVERHEAD_CELLS)
     return math.sqrt(min(1.0, steps / (FULL_RUN_STEPS * shop.jobs**2)))
+
+
+def slowdown(shop: Shop, solution: Solution) -> float:
+    """How many ticks pass for each in which a machine works, while this schedule lasts."""
+    if traits.always_working(shop):
+        return 1.0
+    end = int(ends_of(shop, solution.plan).max())
+    return (1 + end) / (1 + fmean(calendar.working_time(end) for calendar in shop.calendars))
 
 
 def delay_cost(shop: Shop, solution: Solution) -> float:

@@ -14,7 +14,15 @@ import numpy as np
 
 from flowshop.heuristics.common.orders import sort_by_end
 from flowshop.instances.arrays import Ints
-from flowshop.instances.kernels.flexible import INFINITE, NO_JOB, FlexibleData, end_of, setup_of
+from flowshop.instances.kernels.flexible import (
+    INFINITE,
+    NO_JOB,
+    FlexibleData,
+    end_of,
+    setup_of,
+    skips,
+    transfer_to,
+)
 from flowshop.instances.kernels.jit import inline, routine
 from flowshop.instances.kernels.lanes import at, put, rolled, row_of, where
 from flowshop.instances.kernels.permutation import BACK, FRONT
@@ -52,7 +60,7 @@ def new_decoded(shop: Shop, split: int) -> Decoded:
         states=np.zeros((2, 2, shop.machines), np.int64),
         release_bound=np.zeros(1, np.int64),
         order=np.zeros((shop.stages, shop.jobs), np.int64),
-        machine=np.zeros((shop.stages, shop.jobs), np.int64),
+        machine=np.repeat(shop.first_machine[:-1, None], shop.jobs, axis=1),
         ends=np.zeros(shop.jobs, np.int64),
         partner=np.arange(shop.machines),
         ranks=np.zeros((2, shop.machines), np.int64),
@@ -93,9 +101,11 @@ def decode_half(data: FlexibleData, encoding: Encoding, decoded: Decoded, side: 
         if step:
             sort_by_end(order, row_of(decoded.order, stage), ends, first, stop, False)
         order = row_of(decoded.order, stage)
-        transfer = at(data.transfer, stage if side == FRONT else stage + 1)
         for t in range(first, stop):
             job = at(order, t)
+            if skips(data, stage, job):
+                continue
+            transfer = transfer_to(data, stage, job) if side == FRONT else at(data.transfer, stage + 1)
             machine, end = _choose_machine(
                 data, stage, side, job, at(ends, t) + transfer, free, last, at(encoding.load_penalty, stage)
             )
@@ -133,9 +143,8 @@ def _choose_machine(
             setup = setup_of(data, machine, neighbour, job)
         else:
             setup = 0 if neighbour == NO_JOB else setup_of(data, machine, job, neighbour)
-        ready = at(free, machine) + setup
-        end = end_of(data, machine, job, arrival, ready)
-        load = setup + end - max(arrival, ready)
+        end = end_of(data, machine, job, arrival, at(free, machine), setup)
+        load = setup + end - max(arrival, at(free, machine) + setup)
         score = LOAD_PENALTY_UNIT * end + load_penalty * load if eligible else INFINITE
         better = score < least
         chosen = where(better, machine, chosen)

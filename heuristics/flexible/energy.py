@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.costs import Cap
 from flowshop.instances.kernels.costs import CostData, cost_of
@@ -88,7 +89,7 @@ def new_guide(shop: Shop, operation: float, best: int, done: float) -> Guide:
     if not costs.is_sum:
         threshold = max(0, best - 1 - int(THRESHOLD_MARGIN * operation * (1 - done)))
     return Guide(
-        is_used=not shop.objective.is_last_end and (not costs.is_sum or bool(costs.lump.any())),
+        is_used=not traits.last_machines_decide(shop) and (not costs.is_sum or bool(costs.lump.any())),
         threshold=threshold,
         half_tardiness=HALF_LUMP_TARDINESS * operation,
         lump_step=LUMP_STEP,

@@ -12,9 +12,9 @@ from flowshop.heuristics.flexible.energy import MEAN_END_WEIGHT, Guide, SoftCap,
 from flowshop.heuristics.flexible.queues import ENDS, Queues, keep, relocate, retime, undo
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.costs import cost_of
-from flowshop.instances.kernels.flexible import INFINITE, FlexibleData
+from flowshop.instances.kernels.flexible import INFINITE, FlexibleData, skips
 from flowshop.instances.kernels.jit import inline, kernel, routine
-from flowshop.instances.kernels.lanes import at, row_of
+from flowshop.instances.kernels.lanes import at, present, row_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
@@ -45,7 +45,7 @@ def new_record(shop: Shop) -> Record:
 
 def least_tails(shop: Shop) -> Ints:
     """[stage, job]: the least time from the end of that operation to the end of its job."""
-    times = shop.least_processing.T + shop.transfer[:, None]
+    times = (shop.least_processing + shop.transfers).T
     return np.ascontiguousarray(times[::-1].cumsum(axis=0)[::-1] - times)
 
 
@@ -106,7 +106,7 @@ def anneal(
 
 @inline
 def _updated(totals: Totals, data: FlexibleData, queues: Queues, guide: Guide, cap: SoftCap) -> Totals:
-    """The totals after the logged changes. Those at the last stage come last in the log."""
+    """The totals after the logged changes. Without skips, those at the last stage come last in the log."""
     last_stage = len(queues.end) - 1
     ends = row_of(queues.end, last_stage)
     is_plain = not guide.is_used and not cap.is_used  # then only the cost matters, and one test serves
@@ -115,6 +115,8 @@ def _updated(totals: Totals, data: FlexibleData, queues: Queues, guide: Guide, c
         entry = row_of(queues.end_log, index)
         stage, job, old_end = at(entry, 0), at(entry, 1), at(entry, 2)
         if stage != last_stage:
+            if present(data.transfers):
+                continue
             break
         if is_plain:
             change += cost_of(data.costs, job, at(ends, job)) - cost_of(data.costs, job, old_end)
@@ -167,6 +169,8 @@ def _change(data: FlexibleData, queues: Queues, random: Array) -> None:
     stages, jobs = queues.end.shape
     stage = below(random, stages)
     job = below(random, jobs)
+    while skips(data, stage, job):
+        stage = below(random, stages)
     machine = _draw_machine(data, queues, stage, job, random)
     length = at(queues.length, machine)
     stays = machine == queues.machine[stage, job]
@@ -188,13 +192,16 @@ def _change(data: FlexibleData, queues: Queues, random: Array) -> None:
 
     for k in range(first, stop):
         mine, theirs = queues.machine[k, job], queues.machine[k, other]
-        if swap and (
+        if skips(data, k, job):
+            continue
+        trades = swap and not skips(data, k, other)
+        if trades and (
             mine == theirs or data.identical[k] or (k == stage and data.processing[other, mine] >= 0)
         ):
             origin = queues.place[k, job]  # they trade machines and places
             relocate(queues, k, job, theirs, queues.place[k, other])
             relocate(queues, k, other, mine, origin)
-        elif swap:  # they trade times, each on its own machine
+        elif trades:  # they trade times, each on its own machine
             relocate(queues, k, job, mine, _place_at(queues, k, mine, job, queues.end[k, other]))
             relocate(queues, k, other, theirs, _place_at(queues, k, theirs, other, queues.end[k, job]))
         elif k == stage:

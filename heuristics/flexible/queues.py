@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import Ints
-from flowshop.instances.kernels.flexible import NO_JOB, FlexibleData, end_of, setup_of
+from flowshop.instances.kernels.flexible import NO_JOB, FlexibleData, end_of, setup_of, skips, transfer_to
 from flowshop.instances.kernels.jit import inline, routine
-from flowshop.instances.kernels.lanes import at, put, row_of
+from flowshop.instances.kernels.lanes import at, present, put, row_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
@@ -22,11 +22,11 @@ class Queues(NamedTuple):
     length: Ints  # [machine]
     machine: Ints  # [stage, job]
     place: Ints  # [stage, job]
-    end: Ints  # [stage, job]
+    end: Ints  # [stage, job]: at a skipped stage, the job's end before it, or its release
     stale_from: Ints  # [machine]: the first place whose end may be wrong, or UP_TO_DATE
     stale_to: Ints  # [machine]: beyond this place, an end only changes if the one before it does
     move_log: Ints  # [entry, (stage, job, old machine, old place)]
-    end_log: Ints  # [entry, (stage, job, old end)]: by rising stage, and each operation at most once
+    end_log: Ints  # [entry, (stage, job, old end)]: each operation at most once. Without skips, by stage
     logged: Ints  # [MOVES or ENDS]: the number of entries
 
 
@@ -37,7 +37,7 @@ def queues_of(shop: Shop, plan: Plan) -> Queues:
     place = np.zeros((shop.stages, shop.jobs), np.int64)
     for stage, order in enumerate(plan.order):
         for machine in shop.machines_of(stage):
-            own = order[plan.machine[stage, order] == machine]
+            own = order[(plan.machine[stage, order] == machine) & shop.visits[order, stage]]
             queue[machine, : len(own)] = own
             length[machine] = len(own)
             place[stage, own] = np.arange(len(own))
@@ -46,7 +46,7 @@ def queues_of(shop: Shop, plan: Plan) -> Queues:
         length=length,
         machine=np.array(plan.machine, order="C"),
         place=place,
-        end=np.zeros_like(place),
+        end=np.where(shop.visits.cumsum(axis=1).T, 0, shop.release).copy(order="C"),
         stale_from=np.zeros_like(length),
         stale_to=length.copy(),
         move_log=np.zeros((2 * shop.stages, 4), np.int64),  # a step moves at most two jobs at each stage
@@ -80,7 +80,6 @@ def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int) -> bool:
     for stage in range(stages):
         ends = row_of(queues.end, stage)
         arrivals = row_of(queues.end, stage - 1) if stage else data.release
-        transfer = at(data.transfer, stage)
         for machine in range(at(data.first_machine, stage), at(data.first_machine, stage + 1)):
             first = at(queues.stale_from, machine)
             if first == UP_TO_DATE:
@@ -91,24 +90,24 @@ def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int) -> bool:
             free = at(ends, previous) if first else 0
             for place in range(first, at(queues.length, machine)):
                 job = at(queue, place)
-                ready = free + setup_of(data, machine, previous, job)
-                free = end_of(data, machine, job, at(arrivals, job) + transfer, ready)
+                arrival = at(arrivals, job) + transfer_to(data, stage, job)
+                free = end_of(data, machine, job, arrival, free, setup_of(data, machine, previous, job))
                 previous = job
-                old = at(ends, job)
-                if free == old:
+                if free == at(ends, job):
                     if place >= stale_to:
                         break
                     continue
                 if free + at(row_of(tails, stage), job) > limit:
                     put(queues.logged, ENDS, logged)
                     return False
-                entry = row_of(queues.end_log, logged)
-                entry[0], entry[1], entry[2] = stage, job, old
-                logged += 1
-                put(ends, job, free)
-                if stage + 1 < stages:
-                    onward = at(row_of(queues.place, stage + 1), job)
-                    _mark_stale(queues, at(row_of(queues.machine, stage + 1), job), onward, onward)
+                logged = _set_end(queues, logged, stage, job, free)
+                following = stage + 1
+                while present(data.transfers) and following < stages and skips(data, following, job):
+                    logged = _set_end(queues, logged, following, job, free)
+                    following += 1
+                if following < stages:
+                    onward = at(row_of(queues.place, following), job)
+                    _mark_stale(queues, at(row_of(queues.machine, following), job), onward, onward)
     put(queues.logged, ENDS, logged)
     return True
 
@@ -132,6 +131,15 @@ def undo(queues: Queues) -> None:
         entry = row_of(queues.move_log, index)
         _shift(queues, entry[0], entry[1], entry[2], entry[3])
     keep(queues)
+
+
+@inline
+def _set_end(queues: Queues, logged: int, stage: int, job: int, end: int) -> int:
+    """Change an end, and return the new length of the log."""
+    entry = row_of(queues.end_log, logged)
+    entry[0], entry[1], entry[2] = stage, job, at(row_of(queues.end, stage), job)
+    put(row_of(queues.end, stage), job, end)
+    return logged + 1
 
 
 @inline

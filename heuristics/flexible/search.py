@@ -11,6 +11,7 @@ from flowshop.heuristics.common.cooling import (
     coolings,
     delay_cost,
     short_run_factor,
+    slowdown,
 )
 from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
@@ -67,7 +68,7 @@ def search_sequences(shop: Shop, context: EngineContext) -> None:
         return
     shared = context.shared
     data = shared_flexible_data(shop, context.shared)
-    operation = max(1.0, _mean_operation(shop))
+    operation = max(1.0, _mean_operation(shop, context))
     unit = _temperature_unit(shop, context)
     cap = _soft_cap(shop, context, unit)
     from_both_ends = traits.heads_meet_tails(shop) and traits.uncapped(shop)  # a cap needs the jobs' ends
@@ -122,7 +123,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
         return
     shared = context.shared
     data = shared_flexible_data(shop, context.shared)
-    operation = max(1.0, _mean_operation(shop))
+    operation = max(1.0, _mean_operation(shop, context))
     unit = _temperature_unit(shop, context)
     cap = _soft_cap(shop, context, unit)
     tails = queue_annealing.least_tails(shop)
@@ -160,18 +161,19 @@ def has_lists(shop: Shop, context: EngineContext) -> bool:
     return bool(data.identical.all()) and not shop.has_setups and not shop.initial_setups.any()
 
 
-def _mean_operation(shop: Shop) -> float:
-    """About how long an operation takes its machine, with its setup."""
+def _mean_operation(shop: Shop, context: EngineContext) -> float:
+    """About how long an operation takes its machine, with its setup and its share of the downtime."""
     setups = shop.setups.mean() if shop.has_setups else 0
-    return float(shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() * PENALTY_SHARE)
+    work = shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() * PENALTY_SHARE
+    return float(work) * slowdown(shop, context.shared.best)
 
 
 def _temperature_unit(shop: Shop, context: EngineContext) -> float:
     """About what a small change adds to the guide."""
     costs = shop.costs
     short_run = short_run_factor(shop, context, shop.jobs * shop.stages)
-    delay = _mean_operation(shop) / CHANGES_PER_OPERATION * short_run
-    if shop.objective.is_last_end:
+    delay = _mean_operation(shop, context) / CHANGES_PER_OPERATION * short_run
+    if traits.last_machines_decide(shop):
         return delay
     if not costs.is_sum:
         return delay * GREATEST_COST_TEMPERATURE
@@ -183,7 +185,7 @@ def _temperature_unit(shop: Shop, context: EngineContext) -> float:
 
 def _soft_cap(shop: Shop, context: EngineContext, unit: float) -> SoftCap:
     """The shop's cap, with a first penalty that suits this temperature unit."""
-    small_change = max(1.0, _mean_operation(shop)) / CHANGES_PER_OPERATION
+    small_change = max(1.0, _mean_operation(shop, context)) / CHANGES_PER_OPERATION
     cap = new_soft_cap(shop, energy_per_tick=FIRST_PENALTY * (unit or 1.0) / small_change)
     _protect_best(shop, context, cap)
     return cap

@@ -15,10 +15,12 @@ from flowshop.heuristics.common.cooling import (
     Cooling,
     coolings,
     short_run_factor,
+    slowdown,
 )
 from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, new_state, uniform
 from flowshop.heuristics.permutation.guides import CapAccount, Guide, cap_account, follow, guide_for
+from flowshop.heuristics.permutation.precedences import bar_lanes
 from flowshop.heuristics.permutation.trials import (
     Account,
     Entries,
@@ -34,8 +36,9 @@ from flowshop.heuristics.permutation.trials import (
 )
 from flowshop.instances import traits
 from flowshop.instances.arrays import NEVER, Array, Floats, Ints
+from flowshop.instances.common_order import common_order
 from flowshop.instances.kernels.jit import inline, kernel, routine
-from flowshop.instances.kernels.lanes import WIDTH, at, put, row_of
+from flowshop.instances.kernels.lanes import WIDTH, at, present, put, row_of
 from flowshop.instances.kernels.layout import costs_on_clock, shared_permutation_data
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.runtime.context import EngineContext
@@ -98,7 +101,7 @@ class Walk(NamedTuple):
 
     timed: Timed
     best: Ints  # like `timed.order`
-    energies: Ints  # [lane]: scratch, for a shop with a cap
+    energies: Ints  # [lane]: scratch, for a shop with a cap or precedences
     penalty: Penalty
     random: Array
 
@@ -131,7 +134,7 @@ def _anneal_in_slices(
         costs, offset = costs_on_clock(shop, data, shop.costs)
         data = data._replace(costs=costs, offset=offset)
     start = shared.best
-    operation = _mean_operation(shop)
+    operation = _mean_operation(shop) * slowdown(shop, start)
     guide = guide_for(shop, data, start, operation)
     cap = cap_account(shop, data, keep)
     is_plain = guide.is_objective and not cap.is_active
@@ -151,6 +154,7 @@ def _anneal_in_slices(
     for part in coolings(context, longest, fixed=1 + SLICE_CELLS // cells):
         if has_few_jobs and part.reheats:
             random.shuffle(timed.order[1:])
+            timed.order[1:] = common_order(timed.order[1:].tolist(), shop.precedences)
         best = shared.best
         is_stuck = not has_few_jobs and not cap_is_wall and penalty.now[0] >= penalty.most
         if is_stuck or (best.value < known and part.may_adopt):
@@ -170,7 +174,7 @@ def _anneal_in_slices(
 
 def _mean_operation(shop: Shop) -> float:
     """The mean time for which a job takes a machine, with its setup and a share of its deterioration."""
-    operation = float(shop.processing.mean() + shop.setups.sum() / (shop.stages * shop.jobs**2))
+    operation = float(shop.least_processing.mean() + shop.setups.sum() / (shop.stages * shop.jobs**2))
     return operation + float(shop.deterioration_penalty.mean()) * PENALTY_SHARE
 
 
@@ -243,8 +247,15 @@ def anneal(
             entries = run_moves(data, timed, trials, source, length, low, used)
             unchanged = source - 1 - low
         tally(data, timed, trials, guide.account, entries)
-        if cap.is_active:
-            _add_penalties(data, walk, trials, cap, entries, excess)
+        has_precedences = False
+        if present(data.routes):
+            has_precedences = len(data.routes.precedes) > 0
+        if cap.is_active or has_precedences:
+            copy(row_of(trials.values, 0), walk.energies)
+            if cap.is_active:
+                _add_penalties(data, walk, trials, cap, entries, excess)
+            if present(data.routes):
+                bar_lanes(data.routes.precedes, order, source, length, low, used, walk.energies)
             current = _penalised(energy, excess, walk.penalty.now[0])
             lane = _draw(walk.energies, used, unchanged, current, temperature, state)
         else:
@@ -306,12 +317,11 @@ def _penalised(energy: int, excess: int, penalty: float) -> int:
 def _add_penalties(
     data: PermutationData, walk: Walk, trials: Trials, cap: CapAccount, entries: Entries, excess: int
 ) -> None:
-    """Adapt the penalty to the walk's `excess`, and fill `walk.energies` from the guide's `trials.values`."""
+    """Adapt the penalty to the walk's `excess`, and add each lane's to `walk.energies`."""
     rule = walk.penalty
     penalty = rule.now[0] * (rule.rise if excess > 0 else rule.fall)
     rule.now[0] = penalty = max(rule.least, min(rule.most, penalty))
     values = row_of(trials.values, 0)
-    copy(values, walk.energies)
     tally(data, walk.timed, trials, cap.account, entries)
     for lane in range(WIDTH):
         put(walk.energies, lane, _penalised(at(walk.energies, lane), at(values, lane) - cap.allowed, penalty))

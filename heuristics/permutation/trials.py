@@ -28,7 +28,15 @@ from flowshop.instances.kernels.lanes import (
     spread,
     where,
 )
-from flowshop.instances.kernels.permutation import FRONT, PermutationData, advance, append, arc, delay_of
+from flowshop.instances.kernels.permutation import (
+    FRONT,
+    PermutationData,
+    advance_front,
+    append,
+    arc,
+    delay_of,
+    last_end,
+)
 
 
 class Timed(NamedTuple):
@@ -262,7 +270,8 @@ def run_swaps(
         dates = here, row_of(data.date, job), row_of(data.date, b)
         penalties = here, row_of(data.penalty, job), row_of(data.penalty, b)
         ready = where(here, spread(at(data.release, job), front), at(data.release, b))
-        end = advance(data, front, front, setups, processing, ready, False, FRONT, dates, penalties)
+        runs = where(here, spread(job, front), b)
+        end = advance_front(data, front, front, runs, setups, processing, ready, False, dates, penalties)
         moved_end = where(here, end, moved_end)
         entry = _write(data, trials, b, end, here, entry)
     entry = _write(data, trials, job, moved_end, False, entry)
@@ -272,8 +281,8 @@ def run_swaps(
 
 @inline
 def _end_at(data: PermutationData, timed: Timed, position: int) -> int:
-    """A job's end at the last stage. In a no-idle shop the last machine's delay comes on top."""
-    return int(at(row_of(timed.heads, position), data.processing.shape[1] - 1))
+    """A job's last end. In a no-idle shop the last machine's delay comes on top."""
+    return last_end(data, row_of(timed.heads, position))
 
 
 @inline
@@ -325,7 +334,7 @@ def _run(data: PermutationData, trials: Trials, setups: Row, job: int, skip: Lan
         row_of(data.date, job),
         row_of(data.penalty, job),
     )
-    end = advance(data, front, front, setups, processing, ready, skip, FRONT, dates, penalties)
+    end = advance_front(data, front, front, job, setups, processing, ready, skip, dates, penalties)
     return _write(data, trials, job, end, skip, entry)
 
 

@@ -49,7 +49,7 @@ def decode(decoder: Decoder, sequence: Ints) -> int:
             for machine in range(first, stop):
                 rolled()
                 ready = at(free, machine) + setup_of(data, machine, at(last, machine), job)
-                end = end_of(data, machine, job, arrival, ready)
+                end = end_of(data, machine, job, arrival, ready, 0)
                 opens = t < stop - first and at(last, machine) == NO_JOB
                 rank = where(opens, end - max(arrival, ready) - UNUSED_FIRST, end)
                 better = (rank < least) & (at(row_of(data.processing, job), machine) >= 0)

@@ -4,15 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.arrays import NEVER, Ints
+from flowshop.instances import traits
+from flowshop.instances.arrays import Ints
 from flowshop.instances.costs import Costs
-from flowshop.instances.kernels.costs import CostData, cost_data
+from flowshop.instances.kernels.calendars import (
+    calendar_data,
+    moment_of_end,
+    operation,
+    working_dates,
+    working_time,
+)
+from flowshop.instances.kernels.costs import CostData
 from flowshop.instances.kernels.jit import FEW_JOBS, inline
 from flowshop.instances.kernels.lanes import Table, at, present, row_of
 from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
 
 NO_JOB = -1  # the job before a machine's first
+SKIPPED = -1  # in place of the transfer to a stage that the job does not visit
 INFINITE = 2**62  # above every time and every value
 
 
@@ -31,28 +40,36 @@ class FlexibleData(NamedTuple):
     penalty: Table  # [job, machine]: of deterioration
     release: Ints  # [job]
     transfer: Ints  # [stage + 1]: the time before that stage
+    transfers: Table  # [stage, job]: the same for each job of a shop with skips, or SKIPPED
+    calendars: Table  # a `CalendarData`. With it, `date` is in each machine's working time
     identical: Ints  # [stage]: 1 if its machines are interchangeable
     costs: CostData
-    is_last_end: bool  # the value is the end of the schedule, which spares looking at each job
+    is_last_end: bool  # the value is the end of the last stage, which spares looking at each job
 
 
 def flexible_data(shop: Shop) -> FlexibleData:
     """Lay a shop out for the kernels."""
     has_matrix = shop.setup_matrix >= 0
     zero_row = shop.machines
+    is_small_plant = shop.jobs <= FEW_JOBS and not traits.classic(shop)
+    has_dates = is_small_plant or shop.deteriorates
+    has_skips = is_small_plant or not traits.full_routes(shop)
+    has_calendars = is_small_plant or not traits.always_working(shop)
     return FlexibleData(
         first_machine=shop.first_machine.copy(),
         processing=shop.processing.copy(),
         setups=_setup_rows(shop),
         row_after=np.where(has_matrix, zero_row + 1 + shop.jobs * shop.setup_matrix, zero_row),
         row_step=has_matrix.astype(np.int64),
-        date=shop.deterioration_date.copy() if shop.deteriorates else None,
-        penalty=shop.deterioration_penalty.copy() if shop.deteriorates else None,
+        date=working_dates(shop) if has_dates else None,
+        penalty=shop.deterioration_penalty.copy() if has_dates else None,
         release=shop.release.copy(),
         transfer=np.append(shop.transfer, 0),
+        transfers=np.where(shop.visits, shop.transfers, SKIPPED).T.copy() if has_skips else None,
+        calendars=calendar_data(shop, shop.horizon) if has_calendars else None,
         identical=_identical_machines(shop),
         costs=job_costs(shop.costs),
-        is_last_end=shop.objective.is_last_end,
+        is_last_end=traits.last_machines_decide(shop),
     )
 
 
@@ -62,8 +79,9 @@ def shared_flexible_data(shop: Shop, shared: SharedBest) -> FlexibleData:
 
 
 def job_costs(costs: Costs) -> CostData:
-    """The costs on the shop's own clock. No date is negative, so they need no offset."""
-    return cost_data(costs, lag=0, latest=NEVER, dtype=np.int64)[0]
+    """The costs on the shop's own clock."""
+    date, rate, lump = (np.append(table, 0) for table in (costs.date, costs.rate, costs.lump))
+    return CostData(date, rate, lump, costs.is_sum)
 
 
 def _setup_rows(shop: Shop) -> Table:
@@ -76,7 +94,7 @@ def _setup_rows(shop: Shop) -> Table:
 
 
 def _identical_machines(shop: Shop) -> Ints:
-    """[stage]: 1 if all its machines have the same times for every job."""
+    """[stage]: 1 if all its machines have the same times for every job, and the same calendar."""
     columns = np.vstack(
         [
             shop.processing,
@@ -84,6 +102,7 @@ def _identical_machines(shop: Shop) -> Ints:
             shop.deterioration_date,
             shop.deterioration_penalty,
             shop.setup_matrix,
+            [*map(shop.calendars.index, shop.calendars)],
         ]
     )
     stages = map(shop.machines_of, range(shop.stages))
@@ -102,10 +121,33 @@ def setup_of(data: FlexibleData, machine: int, previous: int, job: int) -> int:
 
 
 @inline
-def end_of(data: FlexibleData, machine: int, job: int, arrival: int, ready: int) -> int:
-    """end = max(arrival, ready) + processing + (penalty if that start is after the date), in O(1)."""
-    start = max(arrival, ready)
-    late = start > at(row_of(data.date, job), machine)
+def skips(data: FlexibleData, stage: int, job: int) -> bool:
+    return bool(at(row_of(data.transfers, stage), job) == SKIPPED)
+
+
+@inline
+def transfer_to(data: FlexibleData, stage: int, job: int) -> int:
+    """The time before an operation, from the job's end at the stage that it visited last."""
     return int(
-        start + at(row_of(data.processing, job), machine) + late * at(row_of(data.penalty, job), machine)
+        at(row_of(data.transfers, stage), job) if present(data.transfers) else at(data.transfer, stage)
     )
+
+
+@inline
+def end_of(data: FlexibleData, machine: int, job: int, arrival: int, free: int, setup: int) -> int:
+    """end = max(arrival, free + setup) + processing + (penalty if that start is after the date), in O(1).
+
+    With calendars, the same holds in the machine's working time.
+    """
+    processing = at(row_of(data.processing, job), machine)
+    date, penalty = at(row_of(data.date, job), machine), at(row_of(data.penalty, job), machine)
+    if present(data.calendars):
+        clocks = data.calendars
+        start = working_time(clocks, machine, free, 0) + setup
+        if arrival > free:
+            start = max(start, working_time(clocks, machine, arrival, 0))
+        idle = int(processing < 0)
+        start, end = operation(clocks, machine, start, processing, date, penalty, idle)
+        return int(moment_of_end(clocks, machine, end, end - start, idle))
+    start = max(arrival, free + setup)
+    return int(start + processing + (start > date) * penalty)

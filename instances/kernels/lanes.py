@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 from numpy.typing import DTypeLike
 
@@ -187,9 +188,50 @@ def bits(_: Any, mask: Any) -> Emitter:
     """A mask as an integer, with lane 0 in the lowest bit."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+        count = WIDTH if isinstance(mask, _Vector) else 1
+        return builder.zext(builder.bitcast(values[0], ir.IntType(count)), ir.IntType(64))
 
     return types.int64(mask), emit
+
+
+def _over_lanes(name: str, lanes: Any) -> Emitter:
+    """The LLVM reduction of this name, as a plain integer."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not isinstance(lanes, _Vector):
+            return context.cast(builder, values[0], lanes, types.int64)
+        vector = values[0].type
+        full_name = f"llvm.vector.reduce.{'s' if _signed(lanes) else 'u'}{name}.v{WIDTH}{vector.element}"
+        reduce = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(vector.element, [vector]), full_name
+        )
+        return context.cast(builder, builder.call(reduce, values), lanes.dtype, types.int64)
+
+    return types.int64(lanes), emit
+
+
+@intrinsic
+def least(_: Any, lanes: Any) -> Emitter:
+    """The least number in any lane."""
+    return _over_lanes("min", lanes)
+
+
+@intrinsic
+def greatest(_: Any, lanes: Any) -> Emitter:
+    """The greatest number in any lane."""
+    return _over_lanes("max", lanes)
+
+
+@intrinsic
+def lane_of(_: Any, lanes: Any, index: Any) -> Emitter:
+    """The number in one lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not isinstance(lanes, _Vector):
+            return context.cast(builder, values[0], lanes, types.int64)
+        return context.cast(builder, builder.extract_element(*values), lanes.dtype, types.int64)
+
+    return types.int64(lanes, types.int64), emit
 
 
 @intrinsic

@@ -6,16 +6,24 @@ from numpy.typing import DTypeLike
 from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.costs import Costs
+from flowshop.instances.kernels.calendars import working_dates
 from flowshop.instances.kernels.costs import LAST_END, CostData, cost_data
 from flowshop.instances.kernels.jit import FEW_JOBS, kernel
 from flowshop.instances.kernels.lanes import Table
 from flowshop.instances.kernels.permutation import PermutationData
+from flowshop.instances.kernels.routes import route_data, runs_of
 from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
+
+SMALL_PLANT_TIMES = 2**16  # a plant of few jobs gets lanes for at least such times, to share its kernels
 
 
 def permutation_data(shop: Shop) -> PermutationData:
     """The shop for the kernels, without its cap. A no-wait shop becomes one of a single stage."""
+    if not traits.classic(shop):
+        data = _routed_times(shop)
+        costs, offset = costs_on_clock(shop, data, shop.costs)
+        return data._replace(costs=costs, offset=offset)
     lag = shop.transfer.cumsum()  # [stage]: by how much its clock runs behind
     initial = (shop.initial_setups - lag).clip(0)
     data = _no_wait_times(shop, initial) if traits.fixed_gaps(shop) else _times(shop, initial, lag)
@@ -32,7 +40,8 @@ def shared_permutation_data(shop: Shop, shared: SharedBest) -> PermutationData:
 
 def costs_on_clock(shop: Shop, data: PermutationData, costs: Costs) -> tuple[CostData, int]:
     """Any costs on the clock of the data's last stage, and what the true value is above theirs."""
-    return cost_data(costs, int(shop.transfer.sum()), data.longest, data.processing.dtype)
+    lag = 0 if data.routes else int(shop.transfer.sum())
+    return cost_data(costs, lag, data.longest, data.processing.dtype)
 
 
 def narrowest(largest: int) -> DTypeLike:
@@ -41,14 +50,10 @@ def narrowest(largest: int) -> DTypeLike:
 
 
 def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
-    """The data of a shop whose jobs may wait.
-
-    No time exceeds the longest path, which has jobs + stages − 1 operations and one setup into each job.
-    """
-    jobs, stages = shop.jobs, shop.stages
+    """The data of a classic shop whose jobs may wait. No time exceeds the longest path."""
+    stages = shop.stages
     penalty = shop.deterioration_penalty if shop.deteriorates else np.zeros_like(shop.processing)
-    longest = int(np.sort(shop.processing + penalty, axis=None)[-(jobs + stages - 1) :].sum())
-    longest += int(max(shop.release.max(), initial.max()) + shop.setups.max(axis=(0, 1), initial=0).sum())
+    longest = int(max(shop.release.max(), initial.max())) + _longest_path(shop, range(stages))
     dtype = narrowest(longest)
     edges = np.zeros((2, stages), np.int64)
     if not shop.flow.machines_may_idle:  # paths also run backward, and lags reach down to twice the horizon
@@ -56,20 +61,12 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
         dtype = next(kind for kind in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(kind).max)
         edges = np.hstack([edges, edges - longest])
 
-    setups: Table = None
-    rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
-    if shop.has_setups or initial.any() or jobs <= FEW_JOBS:
-        setups = np.zeros((rows, jobs + 1, stages), dtype)
-        setups[-1, :jobs] = initial
-        for job in range(jobs if shop.has_setups else 0):
-            setups[job, :jobs] = shop.setups[shop.setup_matrix, job].T * (shop.setup_matrix >= 0)
-        setups = setups.reshape(-1, stages)
-
+    setups, arcs_from = _setup_table(shop, initial, dtype)
     date = shop.deterioration_date - lag  # a job that cannot start by its date always pays
     return PermutationData(
         processing=_with_dummy(shop.processing + penalty * (date < 0), dtype),
         setups=setups,
-        arcs_from=(jobs + 1) * (np.arange(jobs + 1) * (rows - 1) // jobs),
+        arcs_from=arcs_from,
         release=_with_dummy(shop.release, dtype),
         date=_with_dummy(date.clip(0, longest), dtype) if shop.deteriorates else None,
         penalty=_with_dummy(penalty * (date >= 0), dtype) if shop.deteriorates else None,
@@ -77,9 +74,82 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
         edges=edges.astype(dtype),
         blocking=None if shop.flow.has_buffers else True,
         no_idle=None if shop.flow.machines_may_idle else True,
+        routes=None,
         longest=longest,
         offset=0,
     )
+
+
+def _routed_times(shop: Shop) -> PermutationData:
+    """The data of a shop with skips or calendars, as `routes` describes it."""
+    is_small = shop.jobs <= FEW_JOBS
+    has_skips = is_small or not traits.full_routes(shop)
+    has_dates = is_small or shop.deteriorates
+    longest = _routed_horizon(shop)
+    dtype = narrowest(max(longest + 1, shop.jobs, SMALL_PLANT_TIMES if is_small else 0))
+    skip_mark = int(np.iinfo(dtype).max)
+    date = working_dates(shop)
+    processing = shop.processing + shop.deterioration_penalty * (date < 0)
+    release = (
+        shop.release if has_skips else np.array([*map(shop.calendars[0].working_time, shop.release.tolist())])
+    )
+    edges = np.zeros((2, shop.stages * (1 + has_skips) + 1), dtype)
+    edges[:, shop.stages : -1] = shop.jobs
+    setups, arcs_from = _setup_table(shop, shop.initial_setups, dtype)
+    return PermutationData(
+        processing=_with_dummy(np.where(shop.visits, processing, skip_mark), dtype),
+        setups=setups,
+        arcs_from=arcs_from,
+        release=_with_dummy(release, dtype),
+        date=_with_dummy(date.clip(0, longest), dtype) if has_dates else None,
+        penalty=_with_dummy(shop.deterioration_penalty * (date >= 0) * (date < longest), dtype)
+        if has_dates
+        else None,
+        costs=LAST_END,
+        edges=edges,
+        blocking=None,
+        no_idle=None,
+        routes=route_data(shop, longest, skip_mark if has_skips else None),
+        longest=longest,
+        offset=0,
+    )
+
+
+def _routed_horizon(shop: Shop) -> int:
+    """Where work may pause, the longest path through each run of stages is far below the shop's horizon."""
+    if not all(shop.resumable) or not shop.flow.is_free:
+        return shop.horizon + int(shop.transfer.sum())
+    done = int(shop.release.max())
+    for run in runs_of(shop):
+        calendar = shop.calendars[run.start]
+        done = max(
+            done + shop.transfer.item(run.start), calendar.end_of(0, int(shop.initial_setups[:, run].max()))
+        )
+        done = calendar.next_working(calendar.end_of(done, _longest_path(shop, run)))
+    return done
+
+
+def _longest_path(shop: Shop, stages: range) -> int:
+    """A path through some stages has at most jobs + stages − 1 operations, and one setup into each job."""
+    penalty = shop.deterioration_penalty if shop.deteriorates else 0
+    durations = ((shop.processing + penalty) * shop.visits)[:, stages]
+    matrices = [matrix for matrix in shop.setup_matrix[stages] if matrix >= 0]
+    setups = shop.setups.max(axis=1, initial=0)[matrices].max(axis=0, initial=0)
+    return int(np.sort(durations, axis=None)[-(shop.jobs + len(stages) - 1) :].sum() + setups.sum())
+
+
+def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike) -> tuple[Table, Ints]:
+    """`setups` and `arcs_from`."""
+    jobs = shop.jobs
+    rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
+    arcs_from = (jobs + 1) * (np.arange(jobs + 1) * (rows - 1) // jobs)
+    if not shop.has_setups and not initial.any() and jobs > FEW_JOBS:
+        return None, arcs_from
+    setups = np.zeros((rows, jobs + 1, shop.stages), dtype)
+    setups[-1, :jobs] = initial
+    for job in range(jobs if shop.has_setups else 0):
+        setups[job, :jobs] = shop.setups[shop.setup_matrix, job].T * (shop.setup_matrix >= 0)
+    return setups.reshape(-1, shop.stages), arcs_from
 
 
 def _no_wait_times(shop: Shop, initial: Ints) -> PermutationData:
@@ -108,6 +178,7 @@ def _no_wait_times(shop: Shop, initial: Ints) -> PermutationData:
         edges=np.zeros((2, 1), dtype),
         blocking=None,
         no_idle=None,
+        routes=None,
         longest=longest,
         offset=0,
     )

@@ -8,7 +8,7 @@ which is known when compiling, so its kernels carry no code for it.
 from typing import NamedTuple
 
 from flowshop.instances.arrays import Array, Ints
-from flowshop.instances.kernels import no_idle
+from flowshop.instances.kernels import no_idle, routes
 from flowshop.instances.kernels.costs import CostData, combine, cost_of, has_job_costs
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import (
@@ -40,6 +40,7 @@ class PermutationData(NamedTuple):
     edges: Array  # [FRONT or BACK, stage]: the heads before and the tails after. 0, except in a window
     blocking: bool | None  # True or None, so that it is known when compiling
     no_idle: bool | None  # then rows are twice as long: see `no_idle`
+    routes: Table  # a `RouteData` for a shop with skips or calendars, which has a recurrence of its own
     longest: int  # no time in any sequence is later
     offset: int  # what the shop's value is above the one that the kernels work out
 
@@ -96,12 +97,40 @@ def advance(
 
 
 @inline
+def advance_front(
+    data: PermutationData,
+    before: Row,
+    after: Row,
+    job: Lanes,
+    setups: Row,
+    processing: Row,
+    ready: Lanes,
+    skip: Lanes,
+    dates: Row,
+    penalties: Row,
+) -> Lanes:
+    """`advance` at the FRONT, by the recurrence that the shop needs."""
+    if present(data.routes):
+        plant, arcs = data.routes, data.arcs_from
+        return routes.append(
+            plant, data.setups, arcs, before, after, job, setups, processing, ready, skip, dates, penalties
+        )
+    return advance(data, before, after, setups, processing, ready, skip, FRONT, dates, penalties)
+
+
+@inline
+def last_end(data: PermutationData, heads: Row) -> int:
+    """When the last job in these heads is done."""
+    return int(at(heads, len(heads) - 1 if present(data.routes) else data.processing.shape[1] - 1))
+
+
+@inline
 def append(data: PermutationData, before: Row, after: Row, previous: int, job: int) -> int:
     """`advance` for one job after another."""
     setups, processing = row_of(data.setups, arc(data, previous, job)), row_of(data.processing, job)
     dates, penalties = row_of(data.date, job), row_of(data.penalty, job)
     ready = at(data.release, job)
-    return int(advance(data, before, after, setups, processing, ready, False, FRONT, dates, penalties))
+    return int(advance_front(data, before, after, job, setups, processing, ready, False, dates, penalties))
 
 
 @inline

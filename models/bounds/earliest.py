@@ -8,11 +8,11 @@ from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
 from flowshop.instances.costs import Costs
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import time_plan
+from flowshop.instances.timing import slot_from, time_plan
 
 
 class Earliest(NamedTuple):
-    """All are [job, stage], and hold in every schedule."""
+    """All are [job, stage], and hold in every schedule. A skipped stage keeps the end before it."""
 
     start: Ints
     duration: Ints  # the least processing time
@@ -26,18 +26,24 @@ def earliest_times(shop: Shop) -> Earliest:
     arrival = shop.release
     for stage in range(shop.stages):
         machines = shop.machines_of(stage)
-        starts = np.maximum((arrival + shop.transfer[stage])[:, None], _machines_ready(shop, machines))
-        penalty = shop.deterioration_penalty[:, machines] * (starts > shop.deterioration_date[:, machines])
-        if stage and not shop.flow.machines_may_idle and not shop.has_setups:
-            lag = _least_lag(shop.processing[:, stage - 1], shop.processing[:, stage])
-            starts = starts.clip(start[:, stage - 1].min() + shop.transfer[stage] + lag)
-        barred = NEVER * (shop.processing[:, machines] == INELIGIBLE)
-        durations = shop.processing[:, machines] + penalty + barred
-        start[:, stage] = (starts + barred).min(axis=1)
-        duration[:, stage] = durations.min(axis=1)
-        end[:, stage] = arrival = (starts + durations).min(axis=1)
-    remaining = (duration + shop.transfer)[:, ::-1].cumsum(axis=1)[:, ::-1]
-    return Earliest(start, duration, end, tail=remaining - duration - shop.transfer)
+        arrivals = arrival + shop.transfers[:, stage]
+        if all(shop.calendars[machine].always_works for machine in machines):
+            starts = np.maximum(arrivals[:, None], _machines_ready(shop, machines))
+            durations = _durations(shop, machines, starts)
+            if stage and not shop.flow.machines_may_idle and not shop.has_setups:
+                lag = _least_lag(shop.processing[:, stage - 1], shop.processing[:, stage])
+                starts = starts.clip(start[:, stage - 1].min() + shop.transfer[stage] + lag)
+            ends = starts + durations
+        else:
+            starts, ends = _on_calendars(shop, stage, arrivals)
+            durations = _durations(shop, machines, starts)
+        eligible = shop.processing[:, machines] != INELIGIBLE
+        visits = shop.visits[:, stage]
+        start[:, stage] = np.where(visits, starts.min(axis=1, where=eligible, initial=NEVER), arrival)
+        duration[:, stage] = np.where(visits, durations.min(axis=1, where=eligible, initial=NEVER), 0)
+        end[:, stage] = arrival = np.where(visits, ends.min(axis=1, where=eligible, initial=NEVER), arrival)
+    remaining = (duration + shop.transfers)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return Earliest(start, duration, end, tail=remaining - duration - shop.transfers)
 
 
 def operation_ends(shop: Shop, plan: Plan) -> Ints:
@@ -59,6 +65,24 @@ def delivery_times(costs: Costs, tail: Ints, latest: int | Ints) -> Ints:
     It is the job's tail less its date, so it may be negative. No job ends after `latest`.
     """
     return np.asarray(tail - costs.date.clip(max=latest)[:, None])
+
+
+def _durations(shop: Shop, machines: range, starts: Ints) -> Ints:
+    late = starts > shop.deterioration_date[:, machines]
+    return np.asarray(shop.processing[:, machines] + shop.deterioration_penalty[:, machines] * late)
+
+
+def _on_calendars(shop: Shop, stage: int, arrivals: Ints) -> tuple[Ints, Ints]:
+    """[job, machine]: the earliest starts and ends at a stage with downtime."""
+    machines = shop.machines_of(stage)
+    ready = _machines_ready(shop, machines)
+    starts, ends = np.zeros((2, *ready.shape), np.int64)
+    for job, own in np.argwhere(shop.processing[:, machines] != INELIGIBLE).tolist():
+        moment = max(arrivals.item(job), shop.calendars[machines[own]].end_of(0, ready.item(job, own)))
+        slot = slot_from(shop, job, stage, machines[own], moment)
+        starts[job, own] = slot.start
+        ends[job, own] = slot.end
+    return starts, ends
 
 
 def _least_lag(upstream: Ints, downstream: Ints) -> int:

@@ -5,7 +5,7 @@ from ortools.sat.python.cp_model import LinearExpr, LinearExprT
 from flowshop.instances import traits
 from flowshop.instances.costs import Cap, Costs
 from flowshop.models.cpsat.variables import Variables
-from flowshop.models.solvers.exact import DEPOT, arc_length, eligible, value_name
+from flowshop.models.solvers.exact import DEPOT, arc_length, eligible, value_name, visitors
 
 
 def add_objective(variables: Variables, bound: int) -> None:
@@ -34,7 +34,7 @@ def _terms(variables: Variables, costs: Costs) -> list[LinearExpr]:
         most_overdue = variables.windows.last_end[job, final] - date
         if most_overdue <= 0:
             continue
-        end = variables.end[job, final]
+        end = variables.last_end(job)
         hinted = max(0, variables.hint.end[job, final] - date)
         if rate := costs.rate.item(job):
             tardiness = variables.integer(0, most_overdue, hinted)
@@ -56,7 +56,7 @@ def _greatest(variables: Variables, costs: Costs, bound: int) -> LinearExprT:
     value = variables.integer(bound, most, variables.hint.value, value_name(shop))
     deliveries = windows.deliveries(costs)[:, final]
     lateness: list[LinearExprT] = [
-        variables.end[job, final] + delivery for job, delivery in enumerate(deliveries.tolist())
+        variables.last_end(job) + delivery for job, delivery in enumerate(deliveries.tolist())
     ]
     all_can_be_early = (windows.first_end[:, final] + deliveries).max() < 0
     variables.model.add_max_equality(value, [*lateness, 0] if all_can_be_early else lateness)
@@ -71,7 +71,7 @@ def _add_loads(variables: Variables, costs: Costs, greatest: LinearExprT) -> Non
     for stage in range(shop.stages):
         heads = windows.first_start[:, stage]
         deliveries = all_deliveries[:, stage]
-        modes = [mode for job in range(shop.jobs) for mode in variables.modes[job, stage]]
+        modes = [mode for job in visitors(shop, stage) for mode in variables.modes[job, stage]]
         for machine in shop.machines_of(stage):
             variables.check_time()
             work = sum(mode.duration * mode.chosen for mode in modes if mode.machine == machine)

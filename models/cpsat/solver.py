@@ -44,6 +44,9 @@ def queues_of(variables: Variables, value: Callable[[cp_model.IntVar], int]) -> 
         jobs = [job for job in exact.eligible(shop, machine) if value(variables.runs_on[job, machine])]
         return sorted(jobs, key=lambda job: [times[job, stage] for stage in deciding])
 
+    if variables.ranks:
+        order = sorted(range(shop.jobs), key=lambda job: value(variables.ranks[job]))
+        return [[job for job in order if shop.visits[job, stage]] for stage in range(shop.stages)]
     if traits.one_order(shop):  # jobs that take no time can tie at one stage, so all the stages decide
         return [queue(0, range(shop.stages))] * shop.stages
     return [queue(machine, range(k, k + 1)) for k in range(shop.stages) for machine in shop.machines_of(k)]

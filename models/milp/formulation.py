@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from itertools import product
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -102,7 +101,7 @@ class Formulation(ABC):
     def operation_times(self) -> tuple[Family, Family]:
         """Variables for start and end [job, stage], within their windows."""
         windows, hint = self.windows, self.hint
-        operations = list(product(range(self.shop.jobs), range(self.shop.stages)))
+        operations = [(job, stage) for job, route in enumerate(self.shop.routes) for stage in route]
         starts = {at: (windows.first_start[at], windows.last_start[at], hint.start[at]) for at in operations}
         ends = {at: (windows.first_end[at], windows.last_end[at], hint.end[at]) for at in operations}
         return self.times("start", starts), self.times("end", ends)

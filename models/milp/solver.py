@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from flowshop.instances import traits
 from flowshop.instances.arrays import Floats
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
@@ -19,7 +18,7 @@ from flowshop.models.milp import scaling
 from flowshop.models.milp.formulation import Formulation
 from flowshop.models.milp.positions import Positions
 from flowshop.models.milp.xuan import Xuan
-from flowshop.models.solvers import exact, reporting
+from flowshop.models.solvers import effort, exact, reporting
 from flowshop.models.solvers.highs import PROVING_GAP, Highs, safe_bound
 
 SOURCE = "milp"
@@ -34,7 +33,7 @@ def build(
     check_time: Callable[[], None],
 ) -> Formulation:
     """The MILP that suits the shop. In it, a tick is `tick` long and a unit of value counts `unit`."""
-    formulation = Positions if traits.one_order(shop) else Xuan
+    formulation = Positions if effort.takes_positions(shop) else Xuan
     return formulation(shop, windows, hint, tick, unit, check_time)
 
 

@@ -1,17 +1,21 @@
 """The MILP of Xuan, Zhang and Li (2019) for flexible shops, made linear and complete.
 
 The constraints carry the paper's numbers. docs/xuan-model.md gives each change and its reason.
+It also serves permutation shops with skips or calendars, in which positions tell too little.
 Here k is a stage and m a machine.
 """
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import permutations
 from typing import Any
 
+from flowshop.instances import traits
 from flowshop.instances.costs import Cap, Costs
+from flowshop.models.milp.calendars import add_working_times
 from flowshop.models.milp.formulation import End, Family, Formulation, Index
-from flowshop.models.solvers.exact import DEPOT, Queues, arc_length, chain, eligible, value_name
+from flowshop.models.solvers.exact import DEPOT, Queues, arc_length, chain, eligible, value_name, visitors
+from flowshop.models.solvers.working_time import has_downtime
 
 
 class Xuan(Formulation):
@@ -37,18 +41,27 @@ class Xuan(Formulation):
         hinted_arcs = [hint.arcs(m) for m in range(shop.machines)]
         arcs = [(a, b, m) for _, m in self.machines for a, b in permutations([DEPOT, *self.jobs_of[m]], 2)]
         self.follows = self.binaries("follows", {(a, b, m): (a, b) in hinted_arcs[m] for a, b, m in arcs})
+        # In the machines' working time, and their range. Without downtime they are the moments.
+        self.work_start, self.work_end = dict(self.start), dict(self.end)
+        self.earliest = self.windows.first_start.copy()
+        self.latest = self.windows.last_end.copy()
+        for stage in range(shop.stages):
+            if has_downtime(shop, stage):
+                self._add_calendars(stage)
         for job, stage in self.start:
             self._add_operation(job, stage)
         for _, machine in self.machines:
             self._add_queue(machine)
         for stage in range(shop.stages):
             self._add_setups(stage)
+        if traits.one_order(shop):
+            self._add_common_order()
 
     def greatest_cost(self) -> Any:
         shop = self.shop
         value = self.value_variable()
         for job, delivery in enumerate(self.windows.deliveries(shop.costs)[:, -1]):
-            lateness = self.end[job, shop.stages - 1] + self.time(delivery)
+            lateness = self.end[job, shop.routes[job][-1]] + self.time(delivery)
             self.require(f"c1_{value_name(shop)}", value >= lateness)
         self._add_loads(shop.costs, value)
         return value
@@ -59,7 +72,7 @@ class Xuan(Formulation):
         return {
             (job,): End(
                 job=job,
-                time=self.end[job, final],
+                time=self.end[job, self.shop.routes[job][-1]],
                 chosen=1,
                 least=self.windows.first_end.item(job, final),
                 most=self.windows.last_end.item(job, final),
@@ -105,12 +118,37 @@ class Xuan(Formulation):
             self.require("c4_after_date", start >= self.total((dates[m] + 1, late[m]) for m in late))
         basic = self.total((shop.processing[job, m], runs[m]) for m in runs)
         penalty = self.total((shop.deterioration_penalty[job, m], late[m]) for m in late)
-        self.require("c5_duration", self.end[job, stage] == start + basic + penalty)
-        if stage:  # (6), the release, is the least value of the first start
-            self.require("c8_transfer", start >= self.end[job, stage - 1] + self.time(shop.transfer[stage]))
+        self.require(
+            "c5_duration", self.work_end[job, stage] == self.work_start[job, stage] + basic + penalty
+        )
+        if has_downtime(shop, stage) and not shop.resumable[stage]:
+            self.require("no_pause", self.end[job, stage] == start + basic + penalty)
+        if earlier := [k for k in shop.routes[job] if k < stage]:  # (6), the release, bounds the first start
+            arrival = self.end[job, earlier[-1]] + self.time(shop.transfers[job, stage])
+            self.require("c8_transfer", start >= arrival if shop.flow.jobs_may_wait else start == arrival)
         if shop.initial_setups[job, list(runs)].any():
             first = self.total((shop.initial_setups[job, m], self.follows[DEPOT, job, m]) for m in runs)
-            self.require("c7_initial_setup", start >= first)
+            self.require("c7_initial_setup", self.work_start[job, stage] >= first)
+
+    def _add_calendars(self, stage: int) -> None:
+        for job in visitors(self.shop, stage):
+            at = job, stage
+            runs = {m: self.runs_on[job, m] for m in self.shop.machines_of(stage) if (job, m) in self.runs_on}
+            instant = [m for m in runs if not self.shop.processing[job, m]]
+            has_length = 1 - sum(runs[m] - self.late.get((job, m), 0) for m in instant)
+            work = add_working_times(self, at, (self.start[at], self.end[at]), runs, has_length)
+            self.work_start[at], self.work_end[at], self.earliest[at], self.latest[at] = work
+
+    def _add_common_order(self) -> None:
+        """Every arc of every machine leads to a job of higher rank, and so does every precedence."""
+        jobs = self.shop.jobs
+        ranges = {(job,): (0, jobs - 1, place) for place, job in enumerate(self.hint.sequence.tolist())}
+        rank = self.reals("rank", ranges)
+        for (a, b, _), arc in self.follows.items():
+            if DEPOT not in (a, b):
+                self.require("common_order", rank[b,] >= rank[a,] + 1 - jobs * (1 - arc))
+        for a, b in self.shop.precedences:
+            self.require("common_order", rank[b,] >= rank[a,] + 1)
 
     def _add_queue(self, machine: int) -> None:
         """Each of the machine's jobs has one neighbour on each side, which may be the depot."""
@@ -124,18 +162,23 @@ class Xuan(Formulation):
 
     def _add_setups(self, stage: int) -> None:
         """Neighbours on any of the stage's machines have their setup between them."""
-        shop, windows = self.shop, self.windows
+        shop = self.shop
         instant = []
         for a, b in permutations(range(shop.jobs), 2):
             arcs = {m: self.follows[a, b, m] for m in shop.machines_of(stage) if (a, b, m) in self.follows}
             if not arcs:
                 continue
-            big_m = max(0, windows.last_end[a, stage] - windows.first_start[b, stage])
+            free = shop.departure(a, stage, self.work_end[a, stage], partial(self._start_of, a), self.time)
+            latest = self.latest[a, -1 if shop.blocks(stage) else stage]
+            big_m = max(0, latest - self.earliest[b, stage])
             pause = self.total((shop.setup(m, a, b) + big_m, arc) for m, arc in arcs.items())
-            self.require("c7_setup", self.start[b, stage] >= self.end[a, stage] + pause - self.time(big_m))
+            self.require("c7_setup", self.work_start[b, stage] >= free + pause - self.time(big_m))
             instant += [(a, b, arcs[m]) for m in arcs if shop.processing[a, m] + shop.setup(m, a, b) == 0]
         if instant:
             self._add_ranks(stage, instant)
+
+    def _start_of(self, job: int, stage: int) -> Any:
+        return self.start[job, stage]
 
     def _add_ranks(self, stage: int, instant: list[tuple[int, int, Any]]) -> None:
         """Time allows a cycle of arcs (a, b, variable) that take none, so each must raise a rank."""

@@ -14,6 +14,8 @@ MILP_MOST_TERMS = 4_000_000
 
 # Rough counts of what the models hold.
 CONSTRAINTS_PER_MODE = 4  # CP-SAT, for a job and a machine
+CONSTRAINTS_PER_STRETCH = 1  # for an operation and a stretch of its calendar
+TERMS_PER_STRETCH = 10  # the same in the MILP
 TERMS_PER_PLACE = 10  # the position model, for a job and a position
 TERMS_PER_PLACED_OPERATION = 2  # and for each stage of those
 TERMS_PER_DETERIORATION = 4  # and more where jobs deteriorate
@@ -41,19 +43,34 @@ def of_cpsat(shop: Shop) -> Effort:
     else:
         per_pair = 0
     constraints = shop.jobs * (shop.jobs * per_pair + CONSTRAINTS_PER_MODE * shop.machines)
+    constraints += CONSTRAINTS_PER_STRETCH * _stretches(shop)
     return Effort(constraints * CPSAT_SECONDS_PER_CONSTRAINT, constraints / CPSAT_MOST_CONSTRAINTS)
 
 
 def of_milp(shop: Shop) -> Effort:
     """By the number of terms in the rows."""
-    if traits.one_order(shop):
+    if takes_positions(shop):
         per_stage = TERMS_PER_PLACED_OPERATION + (TERMS_PER_DETERIORATION if shop.deteriorates else 0)
         terms = shop.jobs**2 * (shop.stages * per_stage + TERMS_PER_PLACE)
         if shop.has_setups:
             terms += shop.jobs**3 * (shop.stages + TERMS_PER_PLACED_ARC)
     else:
         terms = shop.jobs**2 * (shop.machines + shop.stages) * TERMS_PER_ARC
+        terms += TERMS_PER_STRETCH * _stretches(shop)
     return Effort(terms * MILP_SECONDS_PER_TERM, terms / MILP_MOST_TERMS)
+
+
+def takes_positions(shop: Shop) -> bool:
+    """Does the MILP give its times to positions? Otherwise it is the model of arcs."""
+    return traits.one_order(shop) and traits.classic(shop)
+
+
+def _stretches(shop: Shop) -> int:
+    """At most so many pairs of an operation and a stretch in which one of its machines works."""
+    stages = (
+        {shop.calendars[machine] for machine in shop.machines_of(stage)} for stage in range(shop.stages)
+    )
+    return shop.jobs * sum(calendar.pauses_before(shop.horizon) for own in stages for calendar in own)
 
 
 def affordable(effort: Effort, shop: Shop, context: EngineContext, method: str) -> bool:

@@ -38,9 +38,10 @@ class Start(NamedTuple):
 
     value: int
     start: Ints  # [job, stage]
-    end: Ints  # [job, stage]
+    end: Ints  # [job, stage]: at a skipped stage, the end before it
     machine: Ints  # [job, stage]
     queues: list[list[int]]  # [machine][position]
+    sequence: Ints  # in a permutation shop, the order of all the jobs
 
     def arcs(self, machine: int) -> set[tuple[int, int]]:
         """The neighbours in a machine's queue, from the depot around to the depot."""
@@ -50,13 +51,13 @@ class Start(NamedTuple):
 def start_of(shop: Shop, plan: Plan) -> Start:
     """A plan at its earliest times."""
     value, schedule = check(shop, time_plan(shop, plan))
-    start, end = np.empty((2, shop.jobs, shop.stages), np.int64)
+    start, end = np.zeros((2, shop.jobs, shop.stages), np.int64)
     queues: list[list[int]] = [[] for _ in range(shop.machines)]
     for slot in schedule:
         start[slot.job, slot.stage] = slot.start
         end[slot.job, slot.stage] = slot.end
         queues[slot.machine].append(slot.job)
-    return Start(int(value), start, end, plan.machine.T, queues)
+    return Start(int(value), start, np.maximum.accumulate(end, axis=1), plan.machine.T, queues, plan.sequence)
 
 
 def windows_of(shop: Shop, horizon: int, value: int | None = None) -> Windows:
@@ -84,6 +85,11 @@ def windows_of(shop: Shop, horizon: int, value: int | None = None) -> Windows:
 def value_name(shop: Shop) -> str:
     """The name of the variable that holds the greatest cost, such as `makespan`."""
     return shop.objective.name.replace("-", "_")
+
+
+def visitors(shop: Shop, stage: int) -> list[int]:
+    """The jobs that do not skip the stage."""
+    return list(np.flatnonzero(shop.visits[:, stage]).tolist())
 
 
 def eligible(shop: Shop, machine: int) -> list[int]:

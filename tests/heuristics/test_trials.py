@@ -15,9 +15,10 @@ from flowshop.heuristics.permutation.trials import (
 from flowshop.instances.kernels.jit import kernel
 from flowshop.instances.kernels.layout import permutation_data
 from flowshop.instances.kernels.permutation import value_of
+from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
-from tests.shops import ALL_TIMES, WIDTHS, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, random_shop, seeds, ticks, with_calendars, with_skips
 
 DECAYING = (*ALL_TIMES, "deterioration")
 KINDS = [
@@ -57,6 +58,20 @@ def _try(data, timed, trials, source, length, low, used):
 @pytest.mark.parametrize(("flow", "objective", "features", "bits"), KINDS)
 def test_every_lane_has_the_checkers_value(flow, objective, features, bits, jobs):
     shop = ticks(random_shop(jobs, jobs, 3, WIDTHS[bits], features=features, flow=flow, objective=objective))
+    check_lanes(shop)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("flow", ["buffered", "blocking", "no-wait"])
+def test_every_lane_of_a_plant_has_the_checkers_value(flow, seed):
+    objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
+    keywords = random_shop(seed, 40, 4, features=ALL_TIMES, flow=flow, objective=objective)
+    keywords = with_calendars(keywords, seed) if flow == "buffered" else with_skips(keywords, seed)
+    check_lanes(ticks(keywords))
+
+
+def check_lanes(shop):
+    jobs = shop.jobs
     data, draw = permutation_data(shop), random.Random(jobs)
     order, trials = draw.sample(range(jobs), jobs), new_trials(data)
 
