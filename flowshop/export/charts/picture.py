@@ -195,6 +195,8 @@ def _label(name: str, width: float, height: float) -> tuple[str, int]:
     lines = textwrap.wrap(name, max(1, letters), break_long_words=False)
     if max(map(len, lines)) <= letters and len(lines) * LINE_HEIGHT < height:
         return "\n".join(lines), 0
+    if letters >= FEWEST_LETTERS and name[-1].isdecimal():  # order numbers differ at their ends
+        return "…" + name[1 - letters :], 0
     if letters >= FEWEST_LETTERS:
         return name[: letters - 1] + "…", 0
     return "", 0
