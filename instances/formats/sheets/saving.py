@@ -32,6 +32,9 @@ RESERVED_TITLE = "History"
 _NOT_IN_TITLES = re.compile(r"[\\/?*:\[\]]")
 HEADING_LETTERS = 100  # a page's header holds 255, and each & counts twice
 
+FONT = "Calibri"  # that of a cell without a style
+FONT_POINTS = 11
+SIDE_MARGIN_INCHES = 0.4  # narrow, since a wide sheet is shrunk to fit the page
 MARKED_TEXT_COLOUR = "9C0006"
 MARKED_FILL_COLOUR = "FFC7CE"
 RULE_COLOUR = "BFC5CC"
@@ -141,6 +144,7 @@ def _set_up_pages(sheet: Any, handout: Handout) -> None:
     sheet.page_setup.orientation = "landscape"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0  # as many pages as it takes
+    sheet.page_margins.left = sheet.page_margins.right = SIDE_MARGIN_INCHES
     sheet.print_title_rows = "1:1"
     header = sheet.oddHeader.left
     header.text = shortened(handout.heading, HEADING_LETTERS).replace("&", "&&")
@@ -161,8 +165,8 @@ class _CellWriter:
         self.sheet = sheet
         self.handout = handout
         self.new_cell = WriteOnlyCell
-        self.bold = styles.Font(bold=True)
-        self.marked_font = styles.Font(bold=True, color=MARKED_TEXT_COLOUR)
+        self.bold = styles.Font(FONT, FONT_POINTS, bold=True)
+        self.marked_font = styles.Font(FONT, FONT_POINTS, bold=True, color=MARKED_TEXT_COLOUR)
         self.marked_fill = styles.PatternFill("solid", fgColor=MARKED_FILL_COLOUR)
         self.rule = styles.Border(bottom=styles.Side("thin", color=RULE_COLOUR))
         self.alignment = styles.Alignment(horizontal="left", vertical="top", wrap_text=True)
