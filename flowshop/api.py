@@ -8,11 +8,13 @@ from typing import Any
 
 from flowshop import schedule_input
 from flowshop.hybrid import solve as hybrid
+from flowshop.hybrid.replanning.replan import replan
 from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances import checker
 from flowshop.instances.arrays import NEVER
 from flowshop.instances.decoding import decode
 from flowshop.instances.errors import InfeasibleError, InputError, shown
+from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.reading import as_instance
 from flowshop.instances.instance import Instance
@@ -24,6 +26,7 @@ from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
+from flowshop.old_plan import OldPlan, moment_of
 from flowshop.result import Operation, Progress, Result, SecondObjective
 
 SECOND_DECIMALS = 6  # of the seconds in a result: finer digits are noise
@@ -42,6 +45,7 @@ def solve(
     iterations: int | None = None,
     gap: float = 0.0,
     start: Any = None,
+    now: Any = None,
     params: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -49,7 +53,8 @@ def solve(
 
     The run ends at `time_limit` seconds, at a relative `gap`, after `iterations` of a heuristic on each
     thread, or at Ctrl-C. `then` is a second objective, which decides among the schedules that are as good
-    in the first. `start` is a result, a result file or a sequence to improve on. `params` sets a published
+    in the first. `start` is a result, a result file or a sequence to improve on. With `now`, a time or a
+    date, what `start` begins before then is kept, and the rest is planned again. `params` sets a published
     algorithm's parameters by name. `on_progress` is called on this thread whenever the value or the bound
     improves.
     """
@@ -63,7 +68,7 @@ def solve(
         params={} if params is None else params,
         then=then,
     )
-    return ShopSolver(instance, objective, flow, on_progress, plan=start).solve(settings, start)
+    return ShopSolver(instance, objective, flow, on_progress, plan=start).solve(settings, start, now)
 
 
 def check(
@@ -71,6 +76,7 @@ def check(
     *,
     sequence: Any = None,
     result: Any = None,
+    now: Any = None,
     objective: str | None = None,
     flow: str | None = None,
     time_limit: float = 1.0,
@@ -81,9 +87,10 @@ def check(
     Give a `sequence` of job names, or as `result` a `Result`, a result file or a list of operations.
     The optimum lies between the result's `bound` and its `best_value`, and `better` is the schedule of that
     value if the search found a better one. Raises `InfeasibleError` if the schedule breaks a rule.
+    What starts before `now` is taken as it is. A result of replanning brings its own `now`.
     """
     settings = Settings("auto", time_limit, threads_or_all(threads))
-    return ShopSolver(instance, objective, flow, plan=result).check(settings, sequence, result)
+    return ShopSolver(instance, objective, flow, plan=result).check(settings, sequence, result, now)
 
 
 class ShopSolver:
@@ -108,14 +115,16 @@ class ShopSolver:
         self.history: list[Progress] = []
 
     @without_full_collections()
-    def solve(self, settings: Settings, start: Any = None) -> Result:
+    def solve(self, settings: Settings, start: Any = None, now: Any = None) -> Result:
         """Run the method that the settings name."""
         self.notes += _due_date_notes(self.shop, settings.then)
+        if now is not None:
+            return self._replan(settings, start, now)
         plan = None if start is None else self._start(start)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
 
     @without_full_collections()
-    def check(self, settings: Settings, sequence: Any, result: Any) -> Result:
+    def check(self, settings: Settings, sequence: Any, result: Any, now: Any = None) -> Result:
         """Value the user's schedule, and close in on the optimum from both sides."""
         shop = self.shop
         if (sequence is None) == (result is None):
@@ -126,6 +135,10 @@ class ShopSolver:
         else:
             schedule = time_plan(shop, decode(shop, schedule_input.sequence_of(shop, sequence)))
             claims = {}
+        if now is not None or claims.get("now") is not None:
+            old = self._old_plan(result, schedule, [], claims["now"] if now is None else now)
+            shop, schedule = old.shop, old.schedule
+            self.notes.append(f"what starts before {shop.time_text(old.now)} was taken as it is")
         value, schedule = checker.check(shop, schedule)
         self._compare(claims, value)
 
@@ -142,6 +155,25 @@ class ShopSolver:
         better = replace(self._result(settings, found), history=steps)
         notes = [*checked.notes, f"a schedule of value {better.value} exists"]
         return replace(checked, method="check", best_value=better.value, better=better, notes=notes)
+
+    def _replan(self, settings: Settings, start: Any, now: Any) -> Result:
+        if start is None or (schedule_input.is_sequence(start) and len(start)):
+            raise InputError("now needs the old plan as start: a result or a plan's file, with its times")
+        cancelled: list[str] = []
+        old = self._old_plan(
+            start, schedule_input.schedule_of(self.shop, start, cancelled).schedule, cancelled, now
+        )
+        outcome = replan(old.shop, old.schedule, settings, self.clock, self._record)
+        return replace(self._result(settings, outcome), changes=old.changes(outcome.schedule))
+
+    def _old_plan(self, source: Any, schedule: Schedule, cancelled: list[str], now: Any) -> OldPlan:
+        """From here on the shop has this plan's past."""
+        moment = moment_of(self.shop, now)
+        with files.naming(source if isinstance(source, str | os.PathLike) else "the plan"):
+            old = OldPlan(self.shop, schedule, cancelled, moment)
+        self.shop = old.shop
+        self.notes += old.notes
+        return old
 
     def _start(self, start: Any) -> Plan:
         """The plan to start from.
@@ -204,6 +236,7 @@ class ShopSolver:
             bound=to_user(bound, shop.value_unit),
             gap=float(Fraction(value - bound, value)) if value else 0.0,
             then=None if outcome.then is None else _second_objective(outcome.then),
+            now=shop.past and to_user(shop.past.now, shop.tick),
             sequence=[shop.job_names[job] for job in _sequence(shop, outcome.schedule)],
             operations=operations,
             history=self.history,

@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,11 +13,13 @@ from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.sheets.loading import load_csv, open_workbook
 from flowshop.instances.formats.sheets.plan import read_plan
+from flowshop.instances.instance_data import InstanceData, in_ticks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
-from flowshop.instances.slots import Schedule, Slot, Ticks
+from flowshop.instances.slots import Schedule, Slot
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_ticks
+from flowshop.instances.working_hours import read_wall_clock
 from flowshop.result_data import Operation
 
 
@@ -54,40 +56,49 @@ def is_sequence(source: Any) -> bool:
     return listed and not any(isinstance(entry, tuple | list | Mapping) for entry in source)
 
 
-def schedule_of(shop: Shop, source: Any) -> SuppliedSchedule:
-    """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a file."""
+def schedule_of(shop: Shop, source: Any, cancelled: list[str] | None = None) -> SuppliedSchedule:
+    """Take a `Result`, its dictionary, a campaign's record, a list of operations, or a file.
+
+    Given a list `cancelled`, a job that the shop lacks is added to it, and numbered on from the shop's own.
+    """
     if isinstance(source, str | os.PathLike):
         with files.naming(source):
-            return _read(shop, Path(source))
+            return _read(shop, Path(source), cancelled)
     claims = source if isinstance(source, Mapping) else getattr(source, "__dict__", {"operations": source})
     if "operations" not in claims:
         return SuppliedSchedule(time_plan(shop, _decisions(shop, claims)), claims)
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     stages = {name: stage for stage, name in enumerate(shop.stage_names)}
+    in_shop_units = _conversion(shop, claims)
     schedule = []
     for number, entry in enumerate(validation.entries(claims["operations"], "operations", "operation"), 1):
         place = f"operation {number}"
         operation = _operation(entry, place)
+        if cancelled is not None and (name := validation.name(operation.job, place)) not in jobs:
+            jobs[name] = len(jobs)
+            cancelled.append(name)
         job = _find(jobs, operation.job, place, "job")
         stage = _find(stages, operation.stage, place, "stage")
         machine = validation.number(operation.machine, f"{place}, machine")
         if machine % 1:
             raise InputError(f"{place}, machine: expected a whole number, found {machine}")
-        start = _time(shop, operation.start, f"{place}, start")
-        end = _time(shop, operation.end, f"{place}, end")
+        start = to_ticks(in_shop_units(operation.start, f"{place}, start"), shop.tick)
+        end = to_ticks(in_shop_units(operation.end, f"{place}, end"), shop.tick)
         schedule.append(Slot(job, stage, shop.first_machine.item(stage) + int(machine) - 1, start, end))
+    if claims.get("now") is not None:
+        claims = {**claims, "now": in_shop_units(claims["now"], "now")}
     return SuppliedSchedule(schedule, claims)
 
 
-def _read(shop: Shop, path: Path) -> SuppliedSchedule:
+def _read(shop: Shop, path: Path, cancelled: list[str] | None) -> SuppliedSchedule:
     """The schedule in a workbook, a JSON file or a CSV file, whichever the content shows it to be."""
     data = files.read_bytes(path)
     if data.startswith(files.ZIP_SIGNATURE):
-        return SuppliedSchedule(*read_plan(shop, open_workbook(data)))
+        return SuppliedSchedule(*read_plan(shop, open_workbook(data), cancelled))
     text = files.decode(data, [])
     if json_format.is_json(text):
-        return schedule_of(shop, json_format.parse(text))
-    return SuppliedSchedule(*read_plan(shop, {"plan": partial(load_csv, text)}))
+        return schedule_of(shop, json_format.parse(text), cancelled)
+    return SuppliedSchedule(*read_plan(shop, {"plan": partial(load_csv, text)}, cancelled))
 
 
 def _decisions(shop: Shop, claims: Mapping[str, Any]) -> Plan:
@@ -117,11 +128,22 @@ def _operation(entry: Any, place: str) -> Operation:
     )
 
 
-def _time(shop: Shop, value: Any, place: str) -> Ticks:
-    """A time in ticks. A negative one is read too, for the checker to say which rule it breaks."""
-    negative = isinstance(value, int | float) and value < 0
-    number = validation.number(-value if negative else value, place, most=limits.HORIZON)
-    return to_ticks(-number if negative else number, shop.tick)
+def _conversion(shop: Shop, claims: Mapping[str, Any]) -> Callable[[Any, str], float]:
+    """From a result's times to the shop's, which differ if the two have other origins or units."""
+    clock = shop.wall_clock
+    if isinstance(claims.get("shop"), InstanceData):
+        own = in_ticks(claims["shop"]).wall_clock
+    else:
+        own = read_wall_clock(claims.get("origin"), claims.get("time_unit"), has_shifts=False)
+
+    def convert(value: Any, place: str) -> float:
+        """A negative time is read too, for the checker to say which rule it breaks."""
+        negative = isinstance(value, int | float) and value < 0
+        number = validation.number(-value if negative else value, place, most=limits.HORIZON)
+        number = -number if negative else number
+        return clock.units(own.moment(number)) if clock and own and own != clock else number
+
+    return convert
 
 
 def _find(numbers: dict[str, int], entry: object, place: str, what: str) -> int:

@@ -22,6 +22,10 @@ SEARCH_BEFORE_BOUND = 0.4
 # The first objective's share of the time when a second breaks ties. A proof hands over the rest.
 FIRST_OBJECTIVE = 0.65
 
+# After replanning, the search for the nearest of the equally good plans.
+NEAREST = Budget(share=0.12, most_seconds=2.0)
+OLD_STARTS_SECONDS = 1e-4  # for each operation: what it then takes to give them their old starts
+
 # Timing and checking the last schedule is taken to last this many times as long as for the first.
 CLOSING_MARGIN = 1.5
 # An engine that is later than this is left to end by itself.

@@ -6,9 +6,12 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from flowshop.hybrid import budgets
 from flowshop.hybrid.first import first_plan
 from flowshop.hybrid.methods import PUBLISHED, method_for
+from flowshop.hybrid.replanning.remaining import Remaining
 from flowshop.hybrid.runner import supervise
 from flowshop.hybrid.settings import Settings
 from flowshop.instances import limits
@@ -22,6 +25,7 @@ from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
+from flowshop.instances.working_hours import require_few_pauses
 
 
 class SecondOutcome(NamedTuple):
@@ -59,7 +63,7 @@ def _break_ties(
         raise InputError(f"{then} cannot break its own ties: choose another second objective")
     tied = shop.capped(0, then)  # all but the cap's value is known before any time is spent
     limits.require_value(tied.costs.ceiling(shop.horizon))
-    method_for(settings.method, shop, tied)
+    method_for(settings.method, *map(_for_engines, (shop, tied)))
 
     time_limit = clock.seconds + budgets.FIRST_OBJECTIVE * (settings.time_limit - clock.seconds)
     first = _optimise(shop, replace(settings, time_limit=max(0, time_limit)), clock, start, listener)
@@ -81,9 +85,47 @@ def _break_ties(
     )
 
 
+def _for_engines(shop: Shop) -> Shop:
+    """The shop, or what its past leaves to do, if that is anything."""
+    remaining = shop.past and Remaining(shop, shop.past)
+    return remaining.shop() if remaining and len(remaining.jobs) else shop
+
+
 def _optimise(
     shop: Shop, settings: Settings, clock: Clock, start: Plan | None, listener: Listener
 ) -> Outcome:
+    """Engines get only what the past leaves to do. The whole schedule then goes through the checker."""
+    if shop.past is None:
+        return _run(shop, settings, clock, start, listener)
+    remaining = Remaining(shop, shop.past)
+    sunk = remaining.sunk(shop.costs)
+
+    def in_all(value: int) -> int:
+        return shop.costs.combine(np.array([sunk, value]))
+
+    if len(remaining.jobs):
+        rest = remaining.shop()
+        require_few_pauses(rest)
+        limits.require_value(rest.costs.ceiling(rest.horizon) + sunk)
+        outcome = _run(rest, settings, clock, start and remaining.plan_of(rest, start), listener, in_all)
+    else:
+        listener(clock.seconds, sunk, sunk, "start")
+        outcome = Outcome([], value=0, bound=0, iterations=0, notes=[], interrupted=False, params={})
+    value, schedule = check(shop, remaining.completed(outcome.schedule))
+    if value != in_all(int(outcome.value)):
+        raise AssertionError(f"the remaining jobs have {outcome.value}, the others {sunk}, and all {value}")
+    return outcome._replace(schedule=schedule, value=value, bound=in_all(outcome.bound))
+
+
+def _run(
+    shop: Shop,
+    settings: Settings,
+    clock: Clock,
+    start: Plan | None,
+    listener: Listener,
+    in_all: Callable[[int], int] = int,
+) -> Outcome:
+    """`SharedBest` explains `in_all`."""
     method = method_for(settings.method, shop)
     parameters = settings.parameters()
     begun = clock.seconds
@@ -93,11 +135,11 @@ def _optimise(
     closing_seconds = budgets.CLOSING_MARGIN * (clock.seconds - begun)
     provisional = method.name in PUBLISHED and start is None
     if not provisional:
-        listener(clock.seconds, first.value, 0, "first" if start is None else "start")
+        listener(clock.seconds, in_all(first.value), in_all(0), "first" if start is None else "start")
 
     events: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
     shared = SharedBest(
-        clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)), provisional
+        clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)), provisional, in_all
     )
     iterations = None if settings.iterations is None else int(settings.iterations)
     context = EngineContext(
@@ -111,7 +153,7 @@ def _optimise(
     interrupted = supervise(method, shop, context, events)
 
     if shared.provisional:
-        listener(clock.seconds, first.value, shared.bound, "first")
+        listener(clock.seconds, in_all(first.value), in_all(shared.bound), "first")
         shared.note(f"{method.name} had no schedule yet, so this is one by a plain priority rule")
     elif method.name in PUBLISHED and start is not None:
         shared.note(f"{method.name} makes its own start: the given one counts only if it is the better")

@@ -80,8 +80,7 @@ class _Checker:
         return to_user(ticks, self.shop.tick)
 
     def time(self, ticks: Ticks) -> str:
-        clock = self.shop.wall_clock
-        return clock.text(self.length(ticks)) if clock else str(self.length(ticks))
+        return self.shop.time_text(ticks)
 
     def wrong_start(self, rule: str, slot: Slot, reason: str, moment: Ticks) -> InfeasibleError:
         """The error for an operation whose start disagrees with some moment."""

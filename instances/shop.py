@@ -18,6 +18,7 @@ from flowshop.instances.flows import Flow
 from flowshop.instances.objectives import Objective
 from flowshop.instances.shifts import Shift, closed_seconds, shifts_of
 from flowshop.instances.slots import Past, Ticks
+from flowshop.instances.units import to_user
 from flowshop.instances.wall_clock import WEEK_SECONDS, WallClock
 
 Time = TypeVar("Time", bound=Any)  # ticks, or a solver's expression for them
@@ -132,6 +133,11 @@ class Shop:
                 calendar = Calendar(self.downtime[machine].tolist(), closed, week)
                 calendars.append(distinct.setdefault(calendar, calendar))
         return tuple(calendars)
+
+    def time_text(self, ticks: Ticks) -> str:
+        """A moment as the user reads it: a date if the shop has an origin."""
+        units = to_user(ticks, self.tick)
+        return self.wall_clock.text(units) if self.wall_clock else str(units)
 
     def in_plain_units(self) -> "Shop":
         """The same shop with ticks that divide the user's unit: a shop of whole numbers keeps them."""

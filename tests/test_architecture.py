@@ -49,7 +49,7 @@ def test_the_checker_shares_no_code_with_any_engine():
         for name in imports_of(ROOT / "instances/checker.py")
         if name.startswith("flowshop.")
     }
-    assert ours == {"arrays", "errors", "flows", "objectives", "schedule", "shop", "units"}
+    assert ours == {"arrays", "common_order", "errors", "flows", "objectives", "shop", "slots", "units"}
 
 
 @pytest.mark.parametrize("layer", ["heuristics", "models", "hybrid", "instances/kernels"])

@@ -6,6 +6,7 @@ A command imports what only it needs when it runs, so that the others start soon
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 from flowshop.api import ShopSolver, threads_or_all
@@ -16,6 +17,7 @@ from flowshop.instances.errors import InfeasibleError, InputError, counted
 from flowshop.instances.formats import files, json_format, writing
 from flowshop.instances.formats.options import checked_options
 from flowshop.instances.formats.reading import as_instance, locate, read_with
+from flowshop.instances.formats.sheets.dates import typed_moment
 from flowshop.instances.instance import Instance
 from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.runtime.parameters import split_assignments
@@ -37,7 +39,7 @@ def solve(options: Namespace, clock: Clock) -> int:
         then=options.then,
     )
     with _solving(options, clock, options.start) as solver:
-        result = solver.solve(settings, options.start)
+        result = solver.solve(settings, options.start, _now(options))
     _finish(options, solver, result)
     return DONE
 
@@ -51,7 +53,7 @@ def check(options: Namespace, clock: Clock) -> int:
             raise InputError(f"{options.better}: --out and --better need two different files")
     try:
         with _solving(options, clock, options.result) as solver:
-            result = solver.check(settings, options.sequence, options.result)
+            result = solver.check(settings, options.sequence, options.result, _now(options))
     except InfeasibleError as error:
         if options.json:
             terminal.say(f"infeasible: {error}")
@@ -173,6 +175,10 @@ def _read_shop(options: Namespace, schedule_file: str | None = None) -> Instance
     """The shop as the flags on dates say. One that states no start takes that of the schedule."""
     reading = checked_options(options.origin, options.time_unit, options.date_order)
     return read_with(options.instance, reading, schedule_file)
+
+
+def _now(options: Namespace) -> float | date | None:
+    return None if options.now is None else typed_moment(options.now, "--now", options.date_order)
 
 
 def _say_notes(notes: list[str]) -> None:

@@ -43,6 +43,7 @@ def _add_solve(commands: Any) -> None:
         "solve ta051 --time-limit 3",
         "solve plant.xlsx --objective weighted-tardiness --out plan.xlsx --gantt plan.html",
         "solve orders.csv --objective weighted-late-jobs --then makespan",
+        'solve week.xlsx --start plan.xlsx --now "2027-03-02 10:00" --out replan.xlsx',
         "solve shop.json --gap 0.02 --out result.json",
         "solve flowshop1.txt:reC05 --method search --iterations 1000 --threads 1",
     )
@@ -69,6 +70,11 @@ def _add_solve(commands: Any) -> None:
     parser.add_argument("--gap", type=float, default=0.0, metavar="G", help="stop at this gap: 0.02 is 2%%")
     parser.add_argument("--start", metavar="RESULT", help="a result or a plan to improve on")
     parser.add_argument(
+        "--now",
+        metavar="TIME",
+        help="a time or a date: keep what --start begins before it, and replan the rest",
+    )
+    parser.add_argument(
         "--param",
         action="append",
         default=[],
@@ -88,6 +94,7 @@ def _add_check(commands: Any) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--sequence", metavar="JOBS", help="all the jobs by name, between spaces or commas")
     source.add_argument("--result", metavar="FILE", help="a result or a plan: .json, .xlsx or .csv")
+    parser.add_argument("--now", metavar="TIME", help="take what starts before this time or date as it is")
     _add_time_and_threads(parser, seconds=1, summary="seconds to spend on a bound and a better schedule")
     _add_output(parser)
     parser.add_argument("--better", metavar="FILE", help="like --out, for a better schedule if one is found")

@@ -55,10 +55,14 @@ def runs_of(shop: Shop) -> list[range]:
     return list(map(range, [0, *cuts], [*cuts, shop.stages]))
 
 
-def route_data(shop: Shop, latest: int, skip_mark: int | None) -> RouteData:
+def precedence_table(shop: Shop) -> Array:
     precedes = np.zeros((shop.jobs, shop.jobs) if shop.precedences else (0, 0), np.uint8)
     for pair in shop.precedences:
         precedes[pair] = True
+    return precedes
+
+
+def route_data(shop: Shop, latest: int, skip_mark: int | None) -> RouteData:
     return RouteData(
         calendars=calendars.calendar_data(shop, latest),
         run_ends=np.array([run.stop for run in runs_of(shop)]),
@@ -67,7 +71,7 @@ def route_data(shop: Shop, latest: int, skip_mark: int | None) -> RouteData:
         has_setups=((shop.setup_matrix >= 0) | shop.initial_setups.any(axis=0)).astype(np.int64),
         blocking=not shop.flow.has_buffers,
         no_wait=not shop.flow.jobs_may_wait,
-        precedes=precedes,
+        precedes=precedence_table(shop),
     )
 
 

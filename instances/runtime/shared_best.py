@@ -15,7 +15,8 @@ Listener: TypeAlias = Callable[[float, int, int, str], None]  # seconds, value, 
 class SharedBest:
     """Safe to use from any thread. It closes by itself once the relative gap is down to `gap`.
 
-    A `provisional` start only stands in until the first offer, even a worse one.
+    A `provisional` start only stands in until the first offer, even a worse one. `in_all` turns a value into
+    the one that the user sees, which also counts the jobs that were done before the run.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class SharedBest:
         gap: float = 0,
         listener: Listener | None = None,
         provisional: bool = False,
+        in_all: Callable[[int], int] = int,
     ) -> None:
         self.clock = clock
         self.best = start
@@ -32,7 +34,8 @@ class SharedBest:
         self.provisional = provisional
         self.iterations = 0
         self.notes: list[str] = []
-        self.closed = start.value == 0 and not provisional
+        self.closed = in_all(start.value) == in_all(0) and not provisional
+        self._in_all = in_all
         self._sealed = False
         self._gap = Fraction(repr(float(gap)))
         self._listener = listener
@@ -86,7 +89,8 @@ class SharedBest:
             raise AssertionError(f"{source}: the bound {self.bound} is above the value {self.best.value}")
         if self.provisional:
             return
+        value, bound = self._in_all(self.best.value), self._in_all(self.bound)
         if self._listener:
-            self._listener(self.clock.seconds, self.best.value, self.bound, source)
-        if self.best.value - self.bound <= self._gap * self.best.value:
+            self._listener(self.clock.seconds, value, bound, source)
+        if value - bound <= self._gap * value:
             self.close()

@@ -29,7 +29,7 @@ class ClassicShop:
     def __init__(self, plant: Shop, earliest: Earliest) -> None:
         self.plant = plant
         self._stages = np.flatnonzero(plant.visits.all(axis=0))
-        self._machines = np.array([machine for stage in self._stages for machine in plant.machines_of(stage)])
+        self._machines = np.array([machine for stage in self._stages.tolist() for machine in plant.machines_of(stage)])
         self._clock = Stretches.of((plant.calendars[machine] for machine in self._machines), plant.horizon)
         self._tail = earliest.tail[:, self._stages[-1]]
         self.shop = self._shop(earliest)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from flowshop.instances.arrays import INELIGIBLE
 from flowshop.instances.shop import Shop
@@ -95,7 +95,7 @@ class Variables:
         model, at = self.model, (job, stage)
         times = working_times(self.shop, self.windows, self.hint, job, stage)
 
-        def tie(moment: IntVar, hint: int, hinted: Stretch, margins: tuple[LinearExprT, int]) -> IntVar:
+        def tie(moment: IntVar, hint: int, hinted: Stretch, margins: tuple[LinearExpr | int, int]) -> IntVar:
             work = self.integer(times.least, times.most, hint)
             chosen = {stretch: self.boolean(stretch == hinted) for stretch in times.stretches}
             model.add_exactly_one(chosen.values())

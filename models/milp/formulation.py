@@ -141,7 +141,10 @@ class Formulation(ABC):
     def _tardiness(self, costs: Costs, prefix: str) -> Family:
         """Variables that are at least the time from a job's date to its end."""
         dates = costs.date.tolist()
-        ranges = {at: (0, end.most, max(0, end.hint - dates[end.job])) for at, end in self.ends.items()}
+        ranges = {
+            at: (0, end.most - min(0, dates[end.job]), max(0, end.hint - dates[end.job]))
+            for at, end in self.ends.items()
+        }
         tardiness = self.times(f"{prefix}cost", ranges)
         for at, end in self.ends.items():
             date = self.time(min(dates[end.job], end.most))
