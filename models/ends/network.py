@@ -29,6 +29,7 @@ class End(NamedTuple):
     own: Array  # [job, column]
     step: Array  # [previous job or the dummy, job, column]
     release: Ints  # [job]
+    closing: Ints  # [job, column]: what follows if the job is at the far end. At the back, its initial setup
     shift: int  # 1 with blocking, and else 0
 
     def first_times(self) -> Ints:
@@ -44,12 +45,22 @@ class Network(NamedTuple):
     ends: tuple[End, End]  # the front and the back
     work: Ints  # [job, column]
     lags: Array  # [column, previous job, job]
+    required: Array  # [job]: the sequence is cut off after the last of these, so the others are optional
     grain: int  # the ticks in one unit of its times
     offset: int
 
     @property
     def jobs(self) -> int:
         return len(self.work)
+
+    def due_by(self, delivery: int) -> "Network":
+        """The network in which only the jobs with at least this delivery time are required.
+
+        An optional job that stays is followed by a required one, so it has that delivery time too.
+        """
+        front, back = self.ends
+        raised = back._replace(release=back.release.clip(delivery))
+        return self._replace(ends=(front, raised), required=back.release >= delivery)
 
     def value(self, length: int) -> int:
         """The least value of a schedule whose longest path has this length."""
@@ -82,6 +93,7 @@ def network_of(shop: Shop) -> Network:
         ends=(front, back),
         work=np.zeros(front.own.shape, np.int64) if blocking else processing.astype(np.int64),
         lags=np.moveaxis(_blocking_lags(front) if blocking else setups[:-1, :-1], 2, 0).copy(),
+        required=np.ones(shop.jobs, bool),
         grain=grain,
         offset=int(behind[-1] - date.max()),
     )
@@ -89,10 +101,12 @@ def network_of(shop: Shop) -> Network:
 
 def _end(processing: Array, setups: Array, release: Ints, blocking: bool) -> End:
     """A blocked machine is set up once the job before has started on the next, which is one column on."""
+    closing = setups[:-1, -1].astype(np.int64, order="C")
     if not blocking:
-        return End(processing, setups[:, :-1] + processing, release, shift=0)
+        return End(processing, setups[:, :-1] + processing, release, closing, shift=0)
     own = np.pad(processing, [(0, 0), (1, 0)])
-    return End(own, np.pad(setups[:, :-1], [(0, 0), (0, 0), (0, 1)]), release, shift=1)
+    step = np.pad(setups[:, :-1], [(0, 0), (0, 0), (0, 1)])
+    return End(own, step, release, np.pad(closing, [(0, 0), (1, 0)]), shift=1)
 
 
 def _blocking_lags(end: End) -> Array:

@@ -26,7 +26,10 @@ LEAST_EXPONENT = -50  # keeps the scaling away from zeros
 
 
 class Prices(NamedTuple):
-    """leaving[a] + entering[b] is at most the weighted lag from a to b. The rest is the reduced cost."""
+    """leaving[a] + entering[b] is at most the weighted lag from a to b. The rest is the reduced cost.
+
+    An optional job may follow itself, at minus its work. So leaving it out of a sequence saves nothing.
+    """
 
     weights: Ints  # [column]
     work: Ints  # [job]: weighted
@@ -67,9 +70,11 @@ class Tuner:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._lags = network.lags.astype(np.float32)
+        optional = np.flatnonzero(~network.required)
+        self._lags[:, optional, optional] = -network.work[optional].T
         columns = len(network.lags)
         self._shares = np.full(columns, 1 / columns)
-        self._entering = np.zeros(network.jobs)
+        self._entering = np.where(network.required, 0, -network.work.mean(axis=1) * TOTAL_WEIGHT / 2)
         self._supply = self._demand = np.ones(network.jobs)
         self._mean_lag = np.zeros(columns)
         self._round = 0
@@ -78,15 +83,16 @@ class Tuner:
         """Solve the transport problem for the present weights, in O(jobs² × (columns + SCALINGS))."""
         weights = np.diff(np.rint(self._shares.cumsum() * TOTAL_WEIGHT), prepend=0).astype(np.int64)
         cost = np.einsum("k,kab->ab", weights.astype(np.int32), self._network.lags).astype(float)
-        dearest = cost.max()
-        np.fill_diagonal(cost, np.inf)
+        work = self._network.work @ weights
+        dearest = cost.max() + work.max()
+        np.fill_diagonal(cost, np.where(self._network.required, np.inf, -work))
         self._scale(cost)
         entering = np.rint(self._entering - self._entering.max()).clip(-dearest)
         leaving = (cost - entering).min(axis=1)
         entering = (cost - leaving[:, None]).min(axis=0)
         reduced = (cost - leaving[:, None] - entering).clip(max=dearest)
         whole = (table.astype(np.int64) for table in (leaving, entering, reduced))
-        return Prices(weights, self._network.work @ weights, *whole)
+        return Prices(weights, work, *whole)
 
     def learn(self, front: Usage, back: Usage) -> None:
         """Take one step, given what each end used under the last prices."""
@@ -108,7 +114,7 @@ class Tuner:
         """Scale the rows and columns of exp(−reduced cost / temperature) to the supply and the demand."""
         reduced = cost - self._entering
         reduced -= reduced.min(axis=1, keepdims=True)
-        runner_up = np.partition(reduced, 1, axis=1)[:, 1].mean() if len(cost) > 2 else 0
+        runner_up = np.partition(reduced[self._network.required], 1)[:, 1].mean() if len(cost) > 2 else 0
         temperature = 1 + runner_up * max(LAST_TEMPERATURE, FIRST_TEMPERATURE * COOLING**self._round)
         plan = np.exp((-reduced / temperature).clip(LEAST_EXPONENT))
         columns = np.ones(len(cost))

@@ -1,192 +1,67 @@
-"""The depth-first walk through all partial sequences at one end whose excess is below a threshold."""
+"""The depth-first walk through all the partial sequences at one end whose excess is below a limit."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from flowshop.instances.arrays import Array, Ints
-from flowshop.instances.kernels import lanes
+from flowshop.instances.arrays import Array
 from flowshop.instances.kernels.jit import inline, kernel
-from flowshop.instances.kernels.lanes import WIDTH, at, bits, lowest_bit, maximum, put, rolled, row_of, spread
-from flowshop.models.ends.network import End
-from flowshop.models.ends.prices import Prices, Usage
+from flowshop.instances.kernels.lanes import at, bits, lowest_bit, maximum, put, rolled, row_of, spread
+from flowshop.models.ends.stack import CEILING, DEPTH, NODES, REPORTED, TOP, WORD, Stack
+from flowshop.models.ends.tables import BARRED, Charges, Successors
 
-BARRED = 2**31 - 1  # above every weighted time
 SAMPLE_EVERY = 16  # nodes: a sample costs about as much as a node
-DEPTH, TOP, THRESHOLD, FOUND, NODES = range(5)
-
-
-class Successors(NamedTuple):
-    """Each job's successors in blocks of lanes, with the cheap arcs first. A row is job × blocks + block."""
-
-    job: Array  # [row, lane]: the dummy fills up a job's last block
-    own: Array  # [row, column, lane]
-    step: Array  # [row, column, lane]
-    release: Array  # [row, lane]
-    blocks: int
-    shift: int
-
-
-class Charges(NamedTuple):
-    """`Prices` in the order of `Successors`."""
-
-    weights: Ints  # [column]
-    entering: Array  # [row, lane]: with the job's work
-    passing: Ints  # [job]: its work, and the prices of entering and leaving it
-    least_reduced: Ints  # [row]: in this block and the job's later ones
-
-
-class Stack(NamedTuple):
-    """The path from the root. Each depth holds one block of the children of the node at that depth."""
-
-    times: Array  # [depth + 1, column + 1, lane]: the children's. The root's come first
-    weighted: Array  # [depth, lane]: a child's excess plus `paid`
-    untried: Ints  # [depth]: a bit for each child
-    block: Ints  # [depth]: the next to work out
-    job: Ints  # [depth]: the node's last
-    lane: Ints  # [depth]: the node's place among its parent's children
-    excess: Ints  # [depth]
-    paid: Ints  # [depth]: the price of passing all the node's jobs
-    placed: Ints  # [job]
-    state: Ints  # [DEPTH to NODES]: it ends above depth TOP. FOUND is the least excess at the full length
-    sampled_times: Ints  # [column]: these three are totals over the sampled nodes
-    sampled_jobs: Ints  # [job]
-    sampled_lasts: Ints  # [job]
-
-    def has_ended(self) -> bool:
-        return bool(self.state[DEPTH] < self.state[TOP])
-
-
-def successors_of(end: End, prices: Prices) -> Successors:
-    """Sort by these prices. Under any others the walk is as right, and only slower."""
-    jobs, columns = end.own.shape
-    blocks = -(-jobs // WIDTH)
-    order = np.full((jobs + 1, blocks * WIDTH), jobs)
-    order[:jobs, :jobs] = prices.reduced.argsort(axis=1, kind="stable")
-    order[jobs, :jobs] = np.arange(jobs)
-    real = order.clip(max=jobs - 1)
-    own, step = lanes.zeros((2, (jobs + 1) * blocks, columns, WIDTH), np.uint16)
-    own[:] = end.own[real].reshape(-1, WIDTH, columns).swapaxes(1, 2)
-    step[:] = end.step[np.arange(jobs + 1)[:, None], real].reshape(-1, WIDTH, columns).swapaxes(1, 2)
-    release = end.release[real].astype(np.int32).reshape(-1, WIDTH)
-    return Successors(order.astype(np.int32).reshape(-1, WIDTH), own, step, release, blocks, end.shift)
-
-
-def charges_of(successors: Successors, prices: Prices) -> Charges:
-    jobs = len(prices.work)
-    reduced = np.pad(prices.reduced, (0, 1), constant_values=BARRED)
-    reduced[jobs] = -BARRED  # the first job has no arc, and its excess may be negative
-    in_order = np.take_along_axis(reduced, successors.job.reshape(jobs + 1, -1), axis=1)
-    least = in_order.reshape(jobs + 1, -1, WIDTH).min(axis=2)
-    entering = prices.work + prices.entering
-    return Charges(
-        weights=prices.weights.copy(),
-        entering=np.append(entering, 0).astype(np.int32)[successors.job],
-        passing=entering + prices.leaving,
-        least_reduced=np.minimum.accumulate(least[:, ::-1], axis=1)[:, ::-1].flatten(),
-    )
-
-
-def root(end: End, length: int, threshold: int) -> Stack:
-    """The start of a walk through partial sequences of up to `length` jobs."""
-    jobs, columns = end.own.shape
-    stack = Stack(
-        times=lanes.zeros((length + 1, columns + 1, WIDTH), np.int32),
-        weighted=lanes.zeros((length, WIDTH), np.int32),
-        untried=np.zeros(length, np.int64),
-        block=np.zeros(length, np.int64),
-        job=np.zeros(length, np.int64),
-        lane=np.zeros(length, np.int64),
-        excess=np.zeros(length, np.int64),
-        paid=np.zeros(length, np.int64),
-        placed=np.zeros(jobs + 1, np.int64),
-        state=np.zeros(NODES + 1, np.int64),
-        sampled_times=np.zeros(columns, np.int64),
-        sampled_jobs=np.zeros(jobs, np.int64),
-        sampled_lasts=np.zeros(jobs, np.int64),
-    )
-    stack.job[0] = jobs
-    stack.placed[jobs] = 1
-    stack.state[THRESHOLD] = threshold
-    stack.state[FOUND] = BARRED
-    return stack
-
-
-def split(stack: Stack) -> Stack:
-    """Hand over the untried children of the top node, which must not be the one in hand."""
-    other = Stack(*(lanes.zeros(table.shape, table.dtype) for table in stack))
-    for name in Stack._fields[: Stack._fields.index("state")]:
-        getattr(other, name)[:] = getattr(stack, name)
-    top = stack.state[TOP]
-    other.placed[stack.job[top + 1 : stack.state[DEPTH] + 1]] = 0
-    other.state[[DEPTH, TOP]] = top
-    other.state[[THRESHOLD, FOUND]] = stack.state[[THRESHOLD, FOUND]]
-    stack.state[TOP] += 1
-    return other
-
-
-def usage_of(stacks: list[Stack]) -> Usage | None:
-    """The mean of the nodes that the parts of a walk have sampled, if there are any."""
-    lasts = np.sum([stack.sampled_lasts for stack in stacks], axis=0)
-    jobs = np.sum([stack.sampled_jobs for stack in stacks], axis=0)
-    times = np.sum([stack.sampled_times for stack in stacks], axis=0)
-    samples = lasts.sum()
-    return Usage(times / samples, jobs / samples, (jobs - lasts) / samples) if samples else None
+WAYS = 4  # the rows of the memo in which a node may stand
+MIXER = 0x2545F4914F6CDD1D  # an odd number with well-mixed bits, for hashing
 
 
 @kernel
-def walk(successors: Successors, charges: Charges, stack: Stack, blocks: int) -> None:
+def walk(
+    successors: Successors, charges: Charges, stack: Stack, memo: Array, blocks: int, margin: int
+) -> None:
     """Go on until so many blocks of children have been worked out, each in O(columns).
 
-    A partial sequence of the full length lowers the threshold to its own excess. So when the walk has
-    ended, none of that length is below the threshold.
+    It stops early at a complete sequence below the ceiling. Only the nodes that are more than `margin` below
+    their limit are looked up in the memo, since the others have hardly any children.
     """
     depth = at(stack.state, DEPTH)
-    top = at(stack.state, TOP)
-    threshold = at(stack.state, THRESHOLD)
-    while depth >= top and blocks > 0:
+    leaves = len(stack.limit) - 1
+    put(stack.state, REPORTED, -1)
+    while depth >= at(stack.state, TOP) and blocks > 0:
         untried = at(stack.untried, depth)
         block = at(stack.block, depth)
         row = at(stack.job, depth) * successors.blocks + block
-        if untried:
-            lane = lowest_bit(untried)
-            put(stack.untried, depth, untried & (untried - 1))
-            job = at(row_of(successors.job, row - 1), lane)
-            excess = at(row_of(stack.weighted, depth), lane) - at(stack.paid, depth)
-            if at(stack.placed, job) or excess >= threshold:
-                continue
-            if depth + 1 == len(stack.job):
-                threshold = excess
-                put(stack.state, FOUND, excess)
-                continue
-            depth += 1
-            put(stack.job, depth, job)
-            put(stack.lane, depth, lane)
-            put(stack.block, depth, 0)
-            put(stack.excess, depth, excess)
-            put(stack.paid, depth, at(stack.paid, depth - 1) + at(charges.passing, job))
-            put(stack.placed, job, 1)
-            if at(stack.state, NODES) % SAMPLE_EVERY == 0:
-                _sample(stack, depth)
-            put(stack.state, NODES, at(stack.state, NODES) + 1)
-        elif (
-            block < successors.blocks and at(stack.excess, depth) + at(charges.least_reduced, row) < threshold
+        limit = at(stack.limit, depth + 1)
+        if not untried:
+            if block < successors.blocks and at(stack.excess, depth) + at(charges.least_reduced, row) < limit:
+                _work_out(successors, charges, stack, depth, row, limit)
+                put(stack.block, depth, block + 1)
+                blocks -= 1
+            else:
+                _flip(stack, at(stack.job, depth))
+                depth -= 1
+            continue
+        lane = lowest_bit(untried)
+        put(stack.untried, depth, untried & (untried - 1))
+        job = at(row_of(successors.job, row - 1), lane)
+        excess = at(row_of(stack.weighted, depth), lane) - at(stack.paid, depth)
+        if at(stack.placed, job // WORD) >> job % WORD & 1 or excess >= limit:
+            continue
+        depth += 1
+        _enter(charges, stack, depth, job, lane, excess)
+        if depth < leaves and not (excess + margin < limit and _is_dominated(stack, memo, depth)):
+            continue
+        _flip(stack, job)
+        depth -= 1
+        if depth + 1 == len(charges.passing) and _length(successors, stack, leaves) < at(
+            stack.state, CEILING
         ):
-            _work_out(successors, charges, stack, depth, row, threshold)
-            put(stack.block, depth, block + 1)
-            blocks -= 1
-        else:
-            put(stack.placed, at(stack.job, depth), 0)
-            depth -= 1
+            put(stack.state, REPORTED, _length(successors, stack, leaves))
+            break
     put(stack.state, DEPTH, depth)
-    put(stack.state, THRESHOLD, threshold)
 
 
 @inline
 def _work_out(
-    successors: Successors, charges: Charges, stack: Stack, depth: int, row: int, threshold: int
+    successors: Successors, charges: Charges, stack: Stack, depth: int, row: int, limit: int
 ) -> None:
-    """The times of one block of children by the network's recurrence, and which are below the threshold."""
+    """The times of one block of children by the network's recurrence, and which are below the limit."""
     before, after = row_of(stack.times, depth), row_of(stack.times, depth + 1)
     own, step = row_of(successors.own, row), row_of(successors.step, row)
     lane = at(stack.lane, depth)
@@ -199,7 +74,89 @@ def _work_out(
         put(after, k, time)
         weighted += time * at(charges.weights, k)
     put(stack.weighted, depth, weighted)
-    put(stack.untried, depth, bits(weighted < max(-BARRED, min(BARRED, threshold + at(stack.paid, depth)))))
+    put(stack.untried, depth, bits(weighted < max(-BARRED, min(BARRED, limit + at(stack.paid, depth)))))
+
+
+@inline
+def _enter(charges: Charges, stack: Stack, depth: int, job: int, lane: int, excess: int) -> None:
+    """Make a child the node at this depth."""
+    put(stack.job, depth, job)
+    put(stack.lane, depth, lane)
+    put(stack.block, depth, 0)
+    put(stack.excess, depth, excess)
+    put(stack.least, depth, min(excess, at(stack.least, depth)))
+    put(stack.paid, depth, at(stack.paid, depth - 1) + at(charges.passing, job))
+    _flip(stack, job)
+    if at(stack.state, NODES) % SAMPLE_EVERY == 0:
+        _sample(stack, depth)
+    put(stack.state, NODES, at(stack.state, NODES) + 1)
+
+
+@inline
+def _flip(stack: Stack, job: int) -> None:
+    """Place the job, or take it back."""
+    put(stack.placed, job // WORD, at(stack.placed, job // WORD) ^ 1 << job % WORD)
+
+
+@inline
+def _time(stack: Stack, depth: int, column: int) -> int:
+    """A time of the node at this depth."""
+    return int(at(row_of(row_of(stack.times, depth), column), at(stack.lane, depth)))
+
+
+@inline
+def _length(successors: Successors, stack: Stack, depth: int) -> int:
+    """The longest path of a complete sequence, but for the releases at the far end. O(columns)."""
+    closing = row_of(successors.closing, at(stack.job, depth))
+    length = 0
+    for k in range(len(closing)):
+        rolled()
+        length = max(length, _time(stack, depth, k) + at(closing, k))
+    return length
+
+
+@inline
+def _is_dominated(stack: Stack, memo: Array, depth: int) -> bool:
+    """Has the walk had a node with the same jobs and last job, and no later time? If not, note this one.
+
+    A row of the memo holds the last job, the set and the times. O(WAYS × (words + columns)).
+    """
+    words = len(stack.placed)
+    columns = len(stack.sampled_times)
+    last = code = at(stack.job, depth)
+    for word in range(words):
+        rolled()
+        code = (code * MIXER + at(stack.placed, word)) * MIXER
+    first = (code >> WORD) * WAYS & len(memo) - 1
+    replaced = first + at(stack.state, NODES) % WAYS
+    for index in range(first, first + WAYS):
+        rolled()
+        entry = row_of(memo, index)
+        differs = at(entry, 0) ^ last
+        for word in range(words):
+            rolled()
+            differs |= at(entry, 1 + word) ^ at(stack.placed, word)
+        if differs:
+            continue
+        most_ahead = most_behind = 0
+        for k in range(columns):
+            rolled()
+            lead = at(entry, 1 + words + k) - _time(stack, depth, k)
+            most_ahead = max(most_ahead, lead)
+            most_behind = max(most_behind, -lead)
+        if not most_ahead:
+            return True
+        if not most_behind:
+            replaced = index
+    entry = row_of(memo, replaced)
+    put(entry, 0, last)
+    for word in range(words):
+        rolled()
+        put(entry, 1 + word, at(stack.placed, word))
+    for k in range(columns):
+        rolled()
+        put(entry, 1 + words + k, _time(stack, depth, k))
+    return False
 
 
 @inline
@@ -211,4 +168,4 @@ def _sample(stack: Stack, depth: int) -> None:
         stack.sampled_jobs[at(stack.job, place)] += 1
     for k in range(len(stack.sampled_times)):
         rolled()
-        stack.sampled_times[k] += at(row_of(row_of(stack.times, depth), k), at(stack.lane, depth))
+        stack.sampled_times[k] += _time(stack, depth, k)
