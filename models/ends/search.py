@@ -7,9 +7,9 @@ import numpy as np
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.ends.network import TOTAL_WEIGHT, End
 from flowshop.models.ends.prices import Prices, Usage
-from flowshop.models.ends.stack import nodes_of, root, usage_of
+from flowshop.models.ends.stack import all_ended, nodes_of, usage_of
 from flowshop.models.ends.tables import BARRED
-from flowshop.models.ends.walker import Walker
+from flowshop.models.ends.walker import Forecast, Walker
 
 TOLERANCE = 2.5  # a tree may be so many times larger or smaller than was asked for
 MOST_FAILURES = 2  # trees that turn out too large, before a smaller one will do
@@ -81,11 +81,11 @@ class EndSearch:
 
     def _walk(self, threshold: int, nodes: float) -> bool:
         """Return whether the walk ended in time, and without far more nodes than these."""
-        start = root(self.walker.end, np.full(self.length + 1, threshold))
-        stacks = self.walker.run(start, nodes, TOLERANCE * nodes, margin=self.slope)
+        limit = np.full(self.length + 1, threshold)
+        stacks = self.walker.explore(limit, Forecast(nodes, self.slope), TOLERANCE * nodes)
         least = np.min([stack.least for stack in stacks], axis=0)
         self.least_found = min(self.least_found, int(least[-1]))
-        if not all(stack.has_ended() for stack in stacks):
+        if not all_ended(stacks):
             return False
         self.least = least.clip(max=threshold)
         self._threshold = self.reached = threshold

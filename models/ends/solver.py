@@ -17,22 +17,26 @@ def ends(shop: Shop, context: EngineContext) -> None:
     """Raise the bound until the time is up or the ends have nothing more to give."""
     if not size_limits.fits(shop) or context.over():
         return
-    for network in _ranked(critical.candidates(network_of(shop)), context):
-        if context.over():
-            return
-        both = BothEnds(network, context)
-        both.tune(FULL_TUNING)
-        both.deepen()
-        if network.required.all():
-            Joining(shop, both, context).raise_targets()
+    whole = network_of(shop)
+    network = _most_promising(critical.candidates(whole), context)
+    if not network.required.all() and not context.over():
+        _search(network, context)
+    if not context.over():
+        Joining(shop, _search(whole, context), context).raise_targets()
 
 
-def _ranked(networks: list[Network], context: EngineContext) -> list[Network]:
-    """Those that there is time to try, by their bounds after a short tuning. The first is always among them."""
+def _search(network: Network, context: EngineContext) -> BothEnds:
+    """Go on until the time is up or the ends meet."""
+    both = BothEnds(network, context)
+    both.tune(FULL_TUNING)
+    both.deepen()
+    return both
+
+
+def _most_promising(networks: list[Network], context: EngineContext) -> Network:
+    """The one with the best bound after a short tuning, of as many as there is time to try."""
     if len(networks) == 1:
-        return networks
+        return networks[0]
     trials = context.part(TRIAL_SHARE)
-    bounds = [BothEnds(network, trials).tune(TRIAL_TUNING) for network in networks if not trials.over()] or [
-        0
-    ]
-    return [networks[index] for index in sorted(range(len(bounds)), key=lambda index: -bounds[index])]
+    bounds = [BothEnds(network, trials).tune(TRIAL_TUNING) for network in networks if not trials.over()]
+    return networks[bounds.index(max(bounds)) if bounds else 0]

@@ -32,6 +32,7 @@ class Stack(NamedTuple):
     lane: Ints  # [depth]: the node's place in its block
     excess: Ints  # [depth]
     paid: Ints  # [depth]: the price of passing all the node's jobs
+    code: Ints  # [depth]: of the node's jobs, in the ledger
     least: Ints  # [depth]: the least excess of a node so far
     placed: Ints  # [word]: a bit for each job on the path, and for the dummy
     state: Ints
@@ -75,6 +76,7 @@ def root(end: End, limit: Ints, ceiling: int = 0) -> Stack:
         lane=np.zeros(depths, np.int64),
         excess=np.zeros(depths, np.int64),
         paid=np.zeros(depths, np.int64),
+        code=np.zeros(depths, np.int64),
         least=np.full(depths, BARRED),
         placed=np.zeros(jobs // WORD + 1, np.int64),
         state=np.zeros(NODES + 1, np.int64),
@@ -85,6 +87,11 @@ def root(end: End, limit: Ints, ceiling: int = 0) -> Stack:
     stack.placed[-1] = 1 << jobs % WORD
     stack.state[CEILING] = ceiling
     return stack
+
+
+def all_ended(stacks: list[Stack]) -> bool:
+    """Have the parts of a walk covered its whole tree?"""
+    return all(stack.has_ended() for stack in stacks)
 
 
 def nodes_of(stacks: list[Stack]) -> int:

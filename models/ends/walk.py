@@ -3,6 +3,7 @@
 from flowshop.instances.arrays import Array
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import at, bits, lowest_bit, maximum, put, rolled, row_of, spread
+from flowshop.models.ends.ledger import READ, WRITE, Ledger, note, rules_out
 from flowshop.models.ends.stack import CEILING, DEPTH, NODES, REPORTED, TOP, WORD, Stack
 from flowshop.models.ends.tables import BARRED, Charges, Successors
 
@@ -13,7 +14,13 @@ MIXER = 0x2545F4914F6CDD1D  # an odd number with well-mixed bits, for hashing
 
 @kernel
 def walk(
-    successors: Successors, charges: Charges, stack: Stack, memo: Array, blocks: int, margin: int
+    successors: Successors,
+    charges: Charges,
+    stack: Stack,
+    memo: Array,
+    ledger: Ledger,
+    blocks: int,
+    margin: int,
 ) -> None:
     """Go on until so many blocks of children have been worked out, each in O(columns).
 
@@ -43,7 +50,13 @@ def walk(
         excess = at(row_of(stack.weighted, depth), lane) - at(stack.paid, depth)
         if at(stack.placed, job // WORD) >> job % WORD & 1 or excess >= limit:
             continue
+        code = at(stack.code, depth) ^ at(ledger.keys, job)
+        if ledger.use == READ and depth + 1 < leaves and rules_out(ledger, code, excess):
+            continue
+        if ledger.use == WRITE:
+            note(ledger, code, excess)
         depth += 1
+        put(stack.code, depth, code)
         _enter(charges, stack, depth, job, lane, excess)
         if depth < leaves and not (excess + margin < limit and _is_dominated(stack, memo, depth)):
             continue

@@ -1,10 +1,20 @@
 import random
+from itertools import permutations
 
 import pytest
 
-from flowshop.models.ends import solver
+from flowshop.instances.schedule import Plan
+from flowshop.instances.timing import evaluate
+from flowshop.models.ends import solver, walker
+from flowshop.models.ends.both import Tuning
 from tests import brute_force
 from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
+
+
+@pytest.fixture(autouse=True)
+def short_tuning(monkeypatch):
+    monkeypatch.setattr(solver, "FULL_TUNING", Tuning(rounds=4, first_nodes=4, last_nodes=10))
+    monkeypatch.setattr(solver, "TRIAL_TUNING", Tuning(rounds=2, first_nodes=4, last_nodes=10))
 
 
 def small_shop(seed):
@@ -14,15 +24,71 @@ def small_shop(seed):
     if flow == "buffered" and draw.random() < 0.2:
         features.append("deterioration")
     objective = draw.choice(["makespan", "makespan", "max-tardiness"])
-    top = draw.choice([3, 99, *WIDTHS.values()])
+    top = draw.choice([3, 99, 99, *WIDTHS.values()])
     jobs, stages = draw.randint(2, 6), draw.randint(1, 4)
     return random_shop(seed, jobs, stages, top, features=features, flow=flow, objective=objective)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_bound_never_passes_the_optimum(seed):
+def exact_shop(seed, jobs):
+    """One whose network loses nothing."""
+    draw = random.Random(f"exact {seed}")
+    objective = draw.choice(["makespan", "makespan", "max-tardiness"])
+    features = [feature for feature in ("setups", "initial_setups", "transfer") if draw.random() < 0.7]
+    features += ["release"] * (objective == "makespan" and draw.random() < 0.3)
+    flow = draw.choice(["buffered", "blocking"])
+    return random_shop(seed, jobs, draw.randint(1, 5), 99, features=features, flow=flow, objective=objective)
+
+
+def worst_start(shop):
+    plans = (Plan.of_sequence(shop, list(order)) for order in permutations(range(shop.jobs)))
+    return max(
+        (evaluate(shop, plan) for plan, _ in zip(plans, range(24), strict=False)), key=lambda s: s.value
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_bound_on_the_way_passes_the_optimum(seed):
     keywords = small_shop(seed)
     shop = ticks(keywords)
-    context = new_context(shop)
+    context = new_context(shop, start=worst_start(shop))
     solver.ends(shop, context)
     assert context.shared.bound * shop.value_unit <= brute_force.optimum(keywords)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_joined_ends_find_and_prove_the_optimum(seed, monkeypatch):
+    """On several threads that split at every step, and with ledgers that are far too small."""
+    monkeypatch.setattr(walker, "SLICE_WORK", 200)
+    monkeypatch.setattr(walker, "LEDGER_BYTES", 16 if seed % 3 == 0 else 2**20)
+    keywords = exact_shop(seed, 6)
+    shop = ticks(keywords)
+    context = new_context(shop, start=worst_start(shop), threads=1 + seed % 2)
+    solver.ends(shop, context)
+    assert context.shared.bound == context.shared.best.value
+    assert context.shared.bound * shop.value_unit == brute_force.optimum(keywords)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_walk_that_is_stopped_proves_nothing_false(seed, monkeypatch):
+    monkeypatch.setattr(walker, "SLICE_WORK", 200)
+    keywords = exact_shop(seed, 6)
+    shop, optimum = ticks(keywords), brute_force.optimum(keywords)
+    for polls in range(1, 400, 23):
+        context, answers = new_context(shop, start=worst_start(shop)), iter([False] * polls)
+        monkeypatch.setattr(
+            type(context), "over", lambda own, left=answers: own.shared.closed or next(left, True)
+        )
+        solver.ends(shop, context)
+        assert context.shared.bound * shop.value_unit <= optimum
+
+
+def test_jobs_that_are_due_late_do_not_hide_the_urgent_ones():
+    """The value is that of the five urgent jobs alone, which no bound on all twelve can reach."""
+    keywords = random_shop(1, 12, 4, 99, objective="max-tardiness") | {"due": [0] * 5 + [10_000] * 7}
+    urgent = keywords | {"processing": keywords["processing"][:5], "due": [0] * 5}
+    shop = ticks(keywords)
+    context = new_context(shop)
+    (network, *_) = solver.critical.candidates(solver.network_of(shop))
+    assert network.required.tolist() == [True] * 5 + [False] * 7
+    solver.BothEnds(network, context).tune(Tuning(rounds=30, first_nodes=100, last_nodes=100))
+    assert 0.9 <= context.shared.bound * shop.value_unit / brute_force.optimum(urgent) <= 1
