@@ -56,6 +56,7 @@ class Stack(NamedTuple):
         top = self.state[TOP]
         for job in self.job[top + 1 : self.state[DEPTH] + 1].tolist():
             other.placed[job // WORD] ^= 1 << job % WORD
+        other.untried[top + 1 :] = 0
         other.state[DEPTH] = top
         other.state[NODES] = 0
         self.state[TOP] += 1

@@ -8,7 +8,7 @@ from flowshop.instances.timing import evaluate
 from flowshop.models.ends import solver, walker
 from flowshop.models.ends.both import Tuning
 from tests import brute_force
-from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, seeds, ticks
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +46,7 @@ def worst_start(shop):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_no_bound_on_the_way_passes_the_optimum(seed):
     keywords = small_shop(seed)
     shop = ticks(keywords)
@@ -55,7 +55,7 @@ def test_no_bound_on_the_way_passes_the_optimum(seed):
     assert context.shared.bound * shop.value_unit <= brute_force.optimum(keywords)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_the_joined_ends_find_and_prove_the_optimum(seed, monkeypatch):
     """On several threads that split at every step, and with ledgers that are far too small."""
     monkeypatch.setattr(walker, "SLICE_WORK", 200)
@@ -68,7 +68,7 @@ def test_the_joined_ends_find_and_prove_the_optimum(seed, monkeypatch):
     assert context.shared.bound * shop.value_unit == brute_force.optimum(keywords)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_walk_that_is_stopped_proves_nothing_false(seed, monkeypatch):
     monkeypatch.setattr(walker, "SLICE_WORK", 200)
     keywords = exact_shop(seed, 6)
