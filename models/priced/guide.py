@@ -13,11 +13,15 @@ from flowshop.instances.kernels.lanes import row_of
 from flowshop.models.priced.arcs import Arcs
 from flowshop.models.priced.line import Line
 
+LABEL = 2**10 - 1  # the bits that hold any job of a shop that fits
+NO_KEY = 2**31 - 1 - LABEL  # above all others, and labelled with a job that every shop has
+
 
 class Guide(NamedTuple):
-    """All arrays but `choice` hold 32-bit floats."""
+    """All arrays but `keys` hold 32-bit floats."""
 
     rest: Array  # [slot, last job]: the least priced cost of the jobs to come
+    slope: Array  # [slot]: from its row to the next
     step: Array  # [job, previous]
     finish: Array  # [job, previous]
     usual_step: Array  # [job]
@@ -27,7 +31,7 @@ class Guide(NamedTuple):
     rate: Array  # [job]
     lump: Array  # [job]
     prices: Array  # [job]
-    choice: Array  # [job]: scratch
+    keys: Array  # [job]: scratch
     slot: float  # its length in the line's ticks
 
 
@@ -36,6 +40,7 @@ def guide_for(line: Line, arcs: Arcs, slot: float, slots: int) -> Guide:
     jobs = len(line.date)
     return Guide(
         rest=np.zeros((slots + 2, jobs), np.float32),
+        slope=np.zeros(slots + 1, np.float32),
         step=np.zeros((jobs, jobs), np.float32),
         finish=np.zeros((jobs, jobs), np.float32),
         usual_step=np.zeros(jobs, np.float32),
@@ -45,7 +50,7 @@ def guide_for(line: Line, arcs: Arcs, slot: float, slots: int) -> Guide:
         rate=(line.rate * slot).astype(np.float32),
         lump=line.lump.astype(np.float32),
         prices=np.zeros(jobs, np.float32),
-        choice=np.zeros(jobs, np.int32),
+        keys=np.zeros(jobs, np.int32),
         slot=slot,
     )
 
@@ -74,12 +79,16 @@ def _priced_cost(guide: Guide, job: int, end: float) -> float:
 
 @inline
 def rest_at(guide: Guide, job: int, clock: float, first: int) -> tuple[float, float]:
-    """The estimate after a job and its slope, from the rows from `first` on."""
+    """The estimate after a job and its slope, from the rows from `first` on.
+
+    The slope is the mean of all jobs. One job's own is so rough that errors would grow from row to row.
+    """
     last = len(guide.rest) - 2
     row = min(max(int(clock), first), last)
     below = row_of(guide.rest, row)[job]
-    slope = row_of(guide.rest, row + 1)[job] - below
-    return below + slope * (min(clock, last + 1) - row), slope
+    slope = guide.slope[row]
+    rise = row_of(guide.rest, row + 1)[job] - below if clock >= row else slope
+    return below + rise * (min(clock, last + 1) - row), slope
 
 
 @kernel
@@ -89,37 +98,47 @@ def fill(guide: Guide) -> None:
     To choose the next job for all last jobs in one vector loop, its rest is taken as linear in the step.
     """
     slots, jobs = len(guide.rest) - 2, len(guide.prices)
-    choice = guide.choice
+    keys = guide.keys
+    depth = 0.0
+    for price in guide.prices:
+        depth = max(depth, 4 * price)
     for slot in range(slots + 1, -1, -1):
-        best = row_of(guide.rest, slot)
+        best, later = row_of(guide.rest, slot), row_of(guide.rest, min(slot, slots) + 1)
         alone = 0.0
         for job in range(jobs if slot >= slots else 0):
             alone += min(0.0, _priced_cost(guide, job, slot))
         for last in range(jobs):
             best[last] = alone
-            choice[last] = -1
+            keys[last] = NO_KEY
         if slot >= slots:
+            guide.slope[slots] = later[0] - alone
             continue
+        level = later[0] - depth  # below all values, but near, as their keys are short
         for job in range(jobs):
             rest, rise = rest_at(guide, job, slot + guide.usual_step[job], slot + 1)
-            base = np.float32(rest - rise * guide.usual_step[job] - guide.prices[job])
+            base = np.float32(rest - level - rise * guide.usual_step[job] - guide.prices[job])
             slope, overdue = np.float32(rise), np.float32(slot - guide.date[job])
             rate, lump, least = guide.rate[job], guide.lump[job], guide.least_cost[job]
             step, finish = row_of(guide.step, job), row_of(guide.finish, job)
-            own = best[job], choice[job]
+            own = keys[job]
             for last in range(jobs):
                 value = base + slope * step[last] + _cost(overdue + finish[last], rate, lump, least)
-                known, chosen = best[last], choice[last]
-                choice[last] = np.int32(job) if value < known else chosen
-                best[last] = min(known, value)
-            best[job], choice[job] = own  # no job follows itself
+                keys[last] = min(keys[last], _key(value, job))
+            keys[job] = own  # no job follows itself
+        rises = 0.0
         for last in range(jobs):
-            job = choice[last]
-            if slot + 1 <= guide.earliest[last]:
-                best[last] = guide.rest[slot + 1, last]
-            elif job >= 0:
-                rest = rest_at(guide, job, slot + guide.step[job, last], slot + 1)[0]
-                best[last] = min(0.0, rest + _priced_cost(guide, job, slot + guide.finish[job, last]))
+            job = keys[last] & LABEL
+            rest = rest_at(guide, job, slot + guide.step[job, last], slot + 1)[0]
+            value = min(0.0, rest + _priced_cost(guide, job, slot + guide.finish[job, last]))
+            best[last] = later[last] if slot + 1 <= guide.earliest[last] else value
+            rises += later[last] - best[last]
+        guide.slope[slot] = rises / jobs
+
+
+@inline
+def _key(value: float, job: int) -> np.int32:
+    """An integer that sorts as a positive value does. Its lowest bits tell whose the least one is."""
+    return np.int32(np.float32(value).view(np.int32) & ~LABEL | job)
 
 
 @kernel

@@ -16,7 +16,7 @@ from flowshop.models.priced.beam import Beginnings, empty_beginning, levels
 from flowshop.models.priced.guide import fill, guide_for, trace, weigh
 from flowshop.models.priced.line import Line
 
-SLOTS_PER_JOB = 2  # of the guide. More slots blur the due dates less, and make each step slower
+MOST_SLOTS_PER_JOB = 8  # of the guide. More slots blur the due dates less, and make each step slower
 PRICED_SPAN = 1.05  # of the best schedule's last clock. Beyond it, each job counts as if it were alone
 
 BEAM_WIDTH = 200
@@ -24,11 +24,11 @@ STEPS_PER_BEAM = 10
 POOL = 2000  # beginnings
 PATHS = 6  # so many of the cheapest beginnings share a subgradient, which steadies it
 
-PRICE_STEP = 0.03
-SHARE_STEP = 0.03
+PRICE_STEP = 0.05
+SHARE_STEP = 0.08
 LAST_SIZE = 0.03
 NEW_SHARE = 0.3
-FLOOR = 0.1
+FLOOR = 0.2
 
 
 class Pricing:
@@ -47,7 +47,7 @@ class Pricing:
             beginning = beginning.followed_by(line, np.array([job]))
             fronts[job] = beginning.fronts[0]
         self.span = PRICED_SPAN * float(fronts.max()) + 1
-        self.guide = guide_for(line, arcs, self.span / (SLOTS_PER_JOB * jobs), SLOTS_PER_JOB * jobs)
+        self.guide = guide_for(line, arcs, self.span / jobs, jobs)
 
         previous = np.empty(jobs, np.int64)
         previous[sequence] = np.roll(sequence, 1)
@@ -60,7 +60,16 @@ class Pricing:
         self.prices: Floats = costs + self._price_by_share @ self.shares
         delays = self._delay_rates * self.span / jobs
         self._price_scale = delays + FLOOR * self.prices.mean() + line.lump
+        # A job whose cost does not grow can wait to the end, where it delays no other.
+        self._dearest = np.where(line.rate > 0, line.ceiling, line.lump)
         self._refill()
+
+    def refine(self, slots: int) -> None:
+        """Give the guide about so many slots, and at least one for each job."""
+        slots = min(slots, MOST_SLOTS_PER_JOB * len(self.prices))
+        if slots > len(self.guide.slope):
+            self.guide = guide_for(self._line, self._arcs, self.span / slots, slots)
+            self._refill()
 
     def climb(self, length: int, steps: int, size: float, context: EngineContext) -> None:
         """Take so many steps, or as many as the time allows. They shrink from `size` toward the end."""
@@ -78,6 +87,7 @@ class Pricing:
             done = max(step / steps, 1 - context.seconds_left / seconds)
             shrunk = size * LAST_SIZE**done
 
+            missing /= max(1, missing.std())
             price_direction += NEW_SHARE * (missing - price_direction)
             self.prices += shrunk * PRICE_STEP * self._price_scale * price_direction
 
@@ -91,7 +101,7 @@ class Pricing:
             self._refill()
 
     def _refill(self) -> None:
-        self.prices = self.prices.clip(0, self._line.ceiling)
+        self.prices = self.prices.clip(0, self._dearest)
         self.guide.prices[:] = self.prices
         weigh(self.guide, self._arcs, self.shares, self._usual_steps)
         fill(self.guide)

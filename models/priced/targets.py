@@ -22,7 +22,7 @@ MEMORY_BYTES = 2**28  # for dominance, over all threads
 WORK_PER_STEP = 10_000_000  # nodes × jobs × stages between two looks at the clock
 NODE_WORK = 500  # what a node takes in any shop, in the same unit
 
-FIRST_RISE = 0.01  # of the gap at the root
+MOST_RISE = 0.04  # of the gap at the root. A tree may stay tiny for many rises, and then grow all at once
 GROWTH = 4  # in nodes, from one tree to the next. Less repeats more work, and more is harder to aim
 LEAST_GROWTH = 1.2  # a tree that can be no larger than this is not worth its time
 RISE_GROWTH = 2  # the most from one rise to the next, since small trees say little about large ones
@@ -48,7 +48,7 @@ class Trees:
         shared = context.shared
         target = math.ceil(root_bound(self._line, table) * self._unit)
         shared.prove(target, SOURCE)
-        rise = FIRST_RISE * (shared.best.value - target)
+        rise = most_rise = MOST_RISE * (shared.best.value - target)
         size = widest = 1
         while target < self._highest_target(shared):
             begun = shared.clock.seconds
@@ -66,7 +66,7 @@ class Trees:
                 break
             # Two more trees that are to share the time leave most of it to the second.
             growth = affordable if affordable < 2 * GROWTH else min(GROWTH, affordable / (GROWTH + 1))
-            rise *= min(RISE_GROWTH, math.log(growth) / grown)
+            rise = min(most_rise, rise * min(RISE_GROWTH, math.log(growth) / grown))
         return widest
 
     def _highest_target(self, shared: SharedBest) -> int:
