@@ -38,6 +38,16 @@ def arcs_of(line: Line) -> Arcs:
     return Arcs(step, finish, earliest.astype(np.float32))
 
 
+def leads_of(line: Line, arcs: Arcs) -> Array:
+    """[previous, job, stage − 1]: how much longer the job waits for the next machine than the previous job.
+
+    That holds if neither machine idles between the two.
+    """
+    step = arcs.step.swapaxes(0, 1).astype(np.int32)
+    later = line.processing[:, 1:]
+    return np.asarray(later[:, None] + step[:, :, 1:] - step[:, :, :-1] - later)
+
+
 def whole_weights(shares: Floats) -> Array:
     """[stage]: the machines' shares of the clock as whole numbers that add up to 2 ** WEIGHT_BITS."""
     summed = np.rint(shares.cumsum() / shares.sum() * 2**WEIGHT_BITS)

@@ -12,7 +12,7 @@ import numpy as np
 from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import inline, kernel
-from flowshop.instances.kernels.lanes import WIDTH, at, by_lane, maximum, put, rolled, row_of, spread
+from flowshop.instances.kernels.lanes import Lanes, at, by_lane, maximum, put, rolled, row_of, spread
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.shop import Shop
 
@@ -65,6 +65,8 @@ def line_of(shop: Shop, data: PermutationData) -> tuple[Line, Fraction]:
     date = (-((shop.transfer.sum() - shop.costs.date) // tick)).clip(max=longest)  # rounded up
     rate = shop.costs.rate * (date < longest) * tick
     lump = shop.costs.lump * (date < longest)
+    common = max(1, int(np.gcd.reduce([*rate, *lump])))
+    rate, lump = rate // common, lump // common
     ceiling = int((rate * (longest - date) + lump).sum())
     scale = max(1, 2**COST_BITS // max(1, ceiling))
     divisor = 1 + (ceiling >> MOST_COST_BITS)
@@ -84,7 +86,7 @@ def line_of(shop: Shop, data: PermutationData) -> tuple[Line, Fraction]:
         longest=longest,
         ceiling=ceiling * scale // divisor,
     )
-    return line, Fraction(divisor, scale)
+    return line, Fraction(common * divisor, scale)
 
 
 @inline
@@ -112,12 +114,12 @@ def append(line: Line, before: Array, after: Array, previous: int, job: int) -> 
 
 
 @inline
-def try_block(line: Line, weights: Array, front: Array, previous: int, block: int, tried: Array) -> None:
-    """`append` for 32 jobs at once. `tried` [2, lane] gets their ends, and their fronts' weighted sums."""
+def try_block(line: Line, weights: Array, front: Array, previous: int, block: int) -> tuple[Lanes, Lanes]:
+    """`append` for 32 jobs at once. Return their ends, and their fronts' weighted sums."""
     setups = row_of(row_of(line.lane_setups, block), previous)
     processing = row_of(line.lane_processing, block)
     end = at(row_of(line.lane_release, block), 0)
-    clock = spread(0, tried)
+    clock = spread(0, weights)
     for k in range(len(weights)):
         rolled()
         start = maximum(end, at(setups, k) + at(front, k))
@@ -125,13 +127,7 @@ def try_block(line: Line, weights: Array, front: Array, previous: int, block: in
             clock += (start - end) * at(weights, k - 1)
         end = start + at(processing, k)
         clock += end * at(weights, k)
-    put(tried, 0, end)
-    put(tried, 1, clock)
-
-
-def lane_scratch() -> Array:
-    """Room for what `try_block` works out."""
-    return np.zeros((2, WIDTH), np.int32)
+    return end, clock
 
 
 @kernel

@@ -7,10 +7,10 @@ import numpy as np
 
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import inline, kernel
-from flowshop.instances.kernels.lanes import WIDTH, all_bits, at, lowest_bit, row_of
-from flowshop.models.priced.beam import empty_beginning
+from flowshop.instances.kernels.lanes import WIDTH, all_bits, at, lowest_bit, put, row_of
+from flowshop.models.priced.beam import children, empty_beginning
 from flowshop.models.priced.dominance import is_dominated
-from flowshop.models.priced.line import Line, append, job_cost, lane_scratch, try_block
+from flowshop.models.priced.line import Line, append, job_cost, try_block
 from flowshop.models.priced.table import Table, rest_after
 
 EXHAUSTED = -1  # the depth of a stack with nothing left
@@ -27,7 +27,7 @@ class Stack(NamedTuple):
     open_rates: Ints  # [depth]: the same for their rates
     open_jobs: Ints  # [depth, block]: a bit for each
     untried: Ints  # [depth, block]: a bit for each child
-    tried: Array  # scratch for `try_block`
+    tried: Array  # [2, lane]: scratch for the ends and clocks of children
 
 
 def root(line: Line, table: Table) -> Stack:
@@ -42,19 +42,13 @@ def root(line: Line, table: Table) -> Stack:
         open_rates=np.full(jobs + 1, line.rate.sum()),
         open_jobs=everything,
         untried=everything.copy(),
-        tried=lane_scratch(),
+        tried=np.zeros((2, WIDTH), np.int32),
     )
 
 
 def root_bound(line: Line, table: Table) -> int:
     """The least bound of the beginnings of one job."""
-    jobs = np.arange(len(line.date))
-    firsts = empty_beginning(line).take(np.zeros_like(jobs)).followed_by(line, jobs)
-    slots = (firsts.fronts.astype(np.int64) @ table.weights >> table.slot_bits).clip(
-        max=table.rest.shape[1] - 1
-    )
-    rests = table.rest[jobs, slots].astype(np.int64) << table.cost_bits
-    return int((firsts.costs - table.prices + rests).min() + table.prices.sum())
+    return int(children(line, table, empty_beginning(line)).min())
 
 
 def split(stack: Stack) -> list[Stack]:
@@ -118,17 +112,20 @@ def _find_children(line: Line, table: Table, stack: Stack, depth: int, target: i
     """Mark the next jobs whose bound is below the target, and say whether there are any."""
     room = target - stack.costs[depth] - stack.open_prices[depth]
     ends, clocks = row_of(stack.tried, 0), row_of(stack.tried, 1)
+    weights = row_of(table.weights, depth + 1)
     any_child = 0
     for block in range(stack.untried.shape[1]):
-        try_block(line, table.weights, row_of(stack.fronts, depth), stack.last[depth], block, stack.tried)
+        end, clock = try_block(line, weights, row_of(stack.fronts, depth), stack.last[depth], block)
+        put(stack.tried, 0, end)
+        put(stack.tried, 1, clock)
         waiting = stack.open_jobs[depth, block]
-        children = 0
+        kept = 0
         while waiting:
             lane = lowest_bit(waiting)
             waiting &= waiting - 1
             job = block * WIDTH + lane
             priced = job_cost(line, job, at(ends, lane)) - at(table.prices, job)
-            children |= int(priced + rest_after(table, job, at(clocks, lane)) < room) << lane
-        stack.untried[depth, block] = children
-        any_child |= children
+            kept |= int(priced + rest_after(table, depth + 1, job, at(clocks, lane)) < room) << lane
+        stack.untried[depth, block] = kept
+        any_child |= kept
     return any_child != 0

@@ -5,33 +5,37 @@ beginnings of some length, which have paid for the machines' first idle time. A 
 beginnings that beams have found.
 """
 
-from itertools import islice
-
 import numpy as np
 
-from flowshop.instances.arrays import Floats, Ints
+from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.priced.arcs import Arcs, whole_weights
-from flowshop.models.priced.beam import Beginnings, empty_beginning, levels
-from flowshop.models.priced.guide import fill, guide_for, trace, weigh
-from flowshop.models.priced.line import Line
+from flowshop.models.priced.beam import Beginnings, empty_beginning, renewed
+from flowshop.models.priced.by_clock.filling import table_for
+from flowshop.models.priced.by_clock.guide import fill, guide_for, trace, weigh
+from flowshop.models.priced.line import WEIGHT_BITS, Line
+from flowshop.models.priced.table import Table
 
+FILL_SECONDS = 4e-10  # for each arc and slot, about. It is only used to choose sizes
+FIRST_FILLS = 300  # of the guide, which the first round has time for
+GUIDE_FILLS = 600  # the guide is made finer only if the time for pricing allows so many fills
+STEPS_PER_JOB = 4  # in the first round, at most. They grow with the rounds
+SLOTS_PER_JOB = 200  # of the table in the first round, at most. Each job loses half a slot to rounding
 MOST_SLOTS_PER_JOB = 8  # of the guide. More slots blur the due dates less, and make each step slower
 PRICED_SPAN = 1.05  # of the best schedule's last clock. Beyond it, each job counts as if it were alone
 
-BEAM_WIDTH = 200
 STEPS_PER_BEAM = 10
-POOL = 2000  # beginnings
 PATHS = 6  # so many of the cheapest beginnings share a subgradient, which steadies it
 
-PRICE_STEP = 0.05
-SHARE_STEP = 0.08
-LAST_SIZE = 0.03
-NEW_SHARE = 0.3
-FLOOR = 0.2
+PRICE_STEP = 0.05  # of a job's scale: what a usual step costs the jobs after it, and a floor
+FLOOR = 0.2  # of the mean price, so that the last jobs' prices move too
+SHARE_STEP = 0.08  # in a share's logarithm
+LATER_SIZE = 0.5  # of the steps after the first round, which has done the coarse work
+LAST_SIZE = 0.03  # of a round's last step, against its first
+NEW_SHARE = 0.3  # of the newest subgradient in the direction. The rest damps the zigzag
 
 
-class Pricing:
+class ClockPricing:
     """The prices and shares, with a guide that is filled for them."""
 
     def __init__(self, line: Line, arcs: Arcs, sequence: Ints) -> None:
@@ -39,6 +43,8 @@ class Pricing:
         jobs, stages = line.processing.shape
         self._line = line
         self._arcs = arcs
+        self._slot_seconds = FILL_SECONDS * jobs**2
+        self.first_seconds = FIRST_FILLS * jobs * self._slot_seconds
         self.shares: Floats = np.full(stages, 1 / stages)
 
         fronts = np.zeros((jobs, stages))
@@ -64,16 +70,24 @@ class Pricing:
         self._dearest = np.where(line.rate > 0, line.ceiling, line.lump)
         self._refill()
 
-    def refine(self, slots: int) -> None:
-        """Give the guide about so many slots, and at least one for each job."""
-        slots = min(slots, MOST_SLOTS_PER_JOB * len(self.prices))
+    def improve(self, length: int, effort: int, context: EngineContext) -> None:
+        """Climb for beginnings of this length, with a guide as fine as the time allows."""
+        jobs = len(self.prices)
+        slots = int(min(context.seconds_left / (GUIDE_FILLS * self._slot_seconds), MOST_SLOTS_PER_JOB * jobs))
         if slots > len(self.guide.slope):
             self.guide = guide_for(self._line, self._arcs, self.span / slots, slots)
             self._refill()
+        self._climb(length, STEPS_PER_JOB * jobs * effort, 1 if effort == 1 else LATER_SIZE, context)
 
-    def climb(self, length: int, steps: int, size: float, context: EngineContext) -> None:
+    def table(self, effort: int, seconds: float, context: EngineContext) -> Table | None:
+        """A table that takes about so many seconds to fill. None if the context's time runs out."""
+        jobs = len(self.prices)
+        slots = min(SLOTS_PER_JOB * jobs * effort, jobs + int(seconds / self._slot_seconds))
+        return table_for(self._line, self._arcs, self.prices, self.shares, self.span, slots, context)
+
+    def _climb(self, length: int, steps: int, size: float, context: EngineContext) -> None:
         """Take so many steps, or as many as the time allows. They shrink from `size` toward the end."""
-        pool = self._beam(length)
+        pool = renewed(self._line, self, length, None)
         seconds = max(context.seconds_left, 1e-9)
         price_direction = np.zeros_like(self.prices)
         share_direction = np.zeros_like(self.shares)
@@ -82,7 +96,7 @@ class Pricing:
             if context.over():
                 return
             if step % STEPS_PER_BEAM == 0:
-                pool = self._renewed(pool, length)
+                pool = renewed(self._line, self, length, pool)
             missing, gradient = self._subgradient(pool)
             done = max(step / steps, 1 - context.seconds_left / seconds)
             shrunk = size * LAST_SIZE**done
@@ -103,30 +117,28 @@ class Pricing:
     def _refill(self) -> None:
         self.prices = self.prices.clip(0, self._dearest)
         self.guide.prices[:] = self.prices
+        self.weights = np.tile(whole_weights(self.shares), (len(self.prices) + 1, 1))
         weigh(self.guide, self._arcs, self.shares, self._usual_steps)
         fill(self.guide)
 
-    def _beam(self, length: int) -> Beginnings:
-        beams = levels(self._line, self.guide, whole_weights(self.shares), BEAM_WIDTH)
-        return next(islice(beams, length - 1, None))
+    def rests(self, length: int, lasts: Ints, clocks: Array) -> Floats:
+        """The guide's estimate, for beams."""
+        return self._interpolated(lasts, clocks / (self.guide.slot * 2**WEIGHT_BITS))[0]
 
-    def _renewed(self, pool: Beginnings, length: int) -> Beginnings:
-        """The cheapest of the pool and a new beam. Equal estimates are taken for the same beginning."""
-        pool = Beginnings(*map(np.concatenate, zip(pool, self._beam(length), strict=True)))
-        return pool.take(np.unique(self._estimates(pool)[0], return_index=True)[1][:POOL])
-
-    def _estimates(self, pool: Beginnings) -> tuple[Floats, Floats, Floats]:
-        """[beginning]: its priced cost with the rest, its clock in slots, and the rest's slope there."""
-        rest, lasts = self.guide.rest, pool.lasts
-        clocks = (pool.fronts @ self.shares / self.guide.slot).clip(max=len(rest) - 2)
-        rows = clocks.astype(np.int64)
-        slopes = rest[rows + 1, lasts] - rest[rows, lasts]
-        priced = pool.costs - self.prices[pool.jobs[:, 1:]].sum(axis=1)
-        return priced + rest[rows, lasts] + slopes * (clocks - rows), clocks, slopes
+    def _interpolated(self, lasts: Ints, slots: Floats) -> tuple[Floats, Floats]:
+        """The guide's estimates and their slopes."""
+        rest = self.guide.rest
+        slots = slots.clip(max=len(rest) - 2)
+        rows = slots.astype(np.int64)
+        below = rest[rows, lasts]
+        slopes = rest[rows + 1, lasts] - below
+        return below + slopes * (slots - rows), slopes
 
     def _subgradient(self, pool: Beginnings) -> tuple[Floats, Floats]:
         """How the least estimate grows with each price, and with each share if the prices follow it."""
-        estimates, clocks, slopes = self._estimates(pool)
+        clocks = pool.fronts @ self.shares / self.guide.slot
+        rests, slopes = self._interpolated(pool.lasts, clocks)
+        estimates = pool.costs - self.prices[pool.jobs[:, 1:]].sum(axis=1) + rests
         paths = min(PATHS, len(estimates))
         best = estimates.argpartition(paths - 1)[:paths]
         visits = np.bincount(pool.jobs[best, 1:].ravel(), minlength=len(self.prices)).astype(float)

@@ -93,7 +93,7 @@ def rest_at(guide: Guide, job: int, clock: float, first: int) -> tuple[float, fl
 
 @kernel
 def fill(guide: Guide) -> None:
-    """The recurrence of `table.fill_blocks`, in O(slots × jobs²).
+    """The recurrence of `filling.fill_blocks`, in O(slots × jobs²).
 
     To choose the next job for all last jobs in one vector loop, its rest is taken as linear in the step.
     """
