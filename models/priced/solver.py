@@ -55,9 +55,10 @@ def _offer_beam(shop: Shop, line: Line, table: Table, seconds: float, context: E
     """Offer the best sequence of a beam that the table guides, and that takes about so many seconds."""
     width = int(min(seconds / (CHILD_SECONDS * shop.jobs**2), MOST_CHILDREN / shop.jobs))
     for beam in levels(line, table, max(1, width)):
+        sequence = beam.jobs[0, 1:].astype(int)
         if context.over():
             return
-    context.shared.offer(evaluate(shop, Plan.of_sequence(shop, beam.jobs[0, 1:].astype(int))), SOURCE)
+    context.shared.offer(evaluate(shop, Plan.of_sequence(shop, sequence)), SOURCE)
 
 
 def _round_seconds(left: float, shortest: float) -> float:

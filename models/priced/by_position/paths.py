@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.instances.arrays import Floats, Ints
+from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import row_of
 from flowshop.instances.runtime.context import EngineContext
@@ -23,7 +23,7 @@ def chances(costs: Floats, temperature: float, axis: int | tuple[int, ...]) -> F
     """Relative to the cheapest along the axis."""
     exponents = costs.min(axis=axis, keepdims=True) - costs
     exponents /= temperature
-    return np.exp(np.maximum(exponents, LEAST_EXPONENT, out=exponents), out=exponents)
+    return np.asarray(np.exp(np.maximum(exponents, LEAST_EXPONENT, out=exponents), out=exponents))
 
 
 class Visits(NamedTuple):
@@ -54,9 +54,9 @@ class Paths:
 
     def rests(self, length: int) -> Floats:
         """[last job]: the smoothed cost of the rest, up to a constant for each length."""
-        return -self._temperature * np.log(self._after[length - 1])
+        return np.asarray(-self._temperature * np.log(self._after[length - 1]))
 
-    def visits(self, knot: int, lasts: Floats) -> Visits:
+    def visits(self, knot: int, lasts: Array) -> Visits:
         """At the knot, the paths start anew from last jobs with these chances."""
         before, nodes, after = np.ones_like(self._nodes), self._nodes.copy(), self._after
         for segment, (first, last) in self._segments:
