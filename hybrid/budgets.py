@@ -47,6 +47,12 @@ TOUR_FROM_JOBS = 13
 TOUR_WITH_RELEASES_FROM_JOBS = 21  # a tour then only bounds, so branch and bound goes as far as it can
 TOUR_MOST_JOBS = 3000  # its dense matrices of floats then take some hundred MB
 
+# Shops that both `branch` and `ends` take. A trial's unfinished tree is lost, so trials are short.
+ENDS_FROM_JOBS = 19  # with fewer, `branch` is done before the ends have tuned their prices
+BRANCH_FIRST_TRIAL = Budget(share=0.05, most_seconds=1.0)  # most plain shops need no more
+ENDS_TRIAL = Budget(share=0.2, most_seconds=2.0)
+BRANCH_SECOND_TRIAL = Budget(share=0.15, most_seconds=6.0)
+
 # CP-SAT has threads of its own, which cannot be paused. So it runs alone, for a fixed share.
 CPSAT_LIKELY_SHARE = 0.9
 CPSAT_LIKELY_JOBS = 12  # up to here a proof is likely

@@ -2,6 +2,7 @@
 
 from flowshop.hybrid import budgets
 from flowshop.instances import traits
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
 from flowshop.models import engines as models
@@ -18,8 +19,8 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
     if models.subtours.takes(shop) and shop.jobs >= tour_from:
         return [models.subtours] if shop.jobs <= budgets.TOUR_MOST_JOBS else []
     if _suits_branch(shop):
-        return [models.branch]
-    if models.ends.takes(shop) and ends_limits.fits(shop):
+        return [_branch_with_ends(shop)]
+    if _suits_ends(shop):
         return [models.ends]
     if models.priced.takes(shop) and priced_limits.fits(shop):
         return [models.priced, models.lagrangian]
@@ -43,5 +44,41 @@ def _suits_branch(shop: Shop) -> bool:
     if not models.branch.takes(shop):
         return False
     if not traits.regular(shop):
-        return shop.jobs <= size_limits.MOST_PREFIX_JOBS
+        return size_limits.by_lags(shop) or shop.jobs <= size_limits.MOST_PREFIX_JOBS
     return size_limits.by_subsets(shop) or (size_limits.by_two_ends(shop) and traits.order_free_loads(shop))
+
+
+def _suits_ends(shop: Shop) -> bool:
+    return models.ends.takes(shop) and ends_limits.fits(shop)
+
+
+def _branch_with_ends(shop: Shop) -> EngineFunction:
+    """For a shop that suits `branch`: how much of the time `ends` gets."""
+    if not _suits_ends(shop) or not traits.regular(shop) or shop.jobs < budgets.ENDS_FROM_JOBS:
+        return models.branch
+    if not size_limits.by_subsets(shop):
+        return _branch_or_ends
+    return models.branch if traits.order_free_loads(shop) else _ends_then_branch
+
+
+def _ends_then_branch(shop: Shop, context: EngineContext) -> None:
+    """The ends have a good bound, and often a proof, before the tree over subsets has filled its tables."""
+    _lifts(models.ends, shop, context.part(*budgets.ENDS_TRIAL))
+    _lifts(models.branch, shop, context)
+
+
+def _branch_or_ends(shop: Shop, context: EngineContext) -> None:
+    """The tree is the likelier to finish a plain shop. The ends go on if their bound is out of its reach."""
+    _lifts(models.branch, shop, context.part(*budgets.BRANCH_FIRST_TRIAL))
+    ends_lead = _lifts(models.ends, shop, context.part(*budgets.ENDS_TRIAL))
+    if ends_lead and not _lifts(models.branch, shop, context.part(*budgets.BRANCH_SECOND_TRIAL)):
+        _lifts(models.ends, shop, context)
+    _lifts(models.branch, shop, context)
+
+
+def _lifts(prover: EngineFunction, shop: Shop, context: EngineContext) -> bool:
+    """Run a prover, unless the time is up. Did it raise the bound?"""
+    before = context.shared.bound
+    if not context.over():
+        prover(shop, context)
+    return context.shared.bound > before

@@ -29,6 +29,12 @@ def by_two_ends(shop: Shop) -> bool:
     return traits.heads_meet_tails(shop) and shop.jobs <= MOST_JOBS
 
 
+def by_lags(shop: Shop) -> bool:
+    """Is it a no-idle shop that the tree from both ends can take?"""
+    has_setups = shop.has_setups or shop.initial_setups.any()
+    return not traits.regular(shop) and by_two_ends(shop) and not has_setups
+
+
 def _likely_entry_bytes(shop: Shop) -> int:
     largest = max(shop.horizon, shop.costs.ceiling(shop.horizon))
     if largest >= 2**31:

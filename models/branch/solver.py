@@ -43,7 +43,8 @@ def branch(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
     if not traits.regular(shop):
-        _raise_targets(PrefixTree(shop, context), context)
+        tree = TwoEndedTree if size_limits.by_lags(shop) else PrefixTree
+        _raise_targets(tree(shop, context), context)
         return
     entry_bytes = entry_type(shared_permutation_data(shop, context.shared)).itemsize
     if size_limits.by_subsets(shop, entry_bytes):
@@ -63,6 +64,7 @@ def _raise_targets(tree: Tree, context: EngineContext) -> None:
     """Exhaust the tree for ever higher targets. Its nodes grow about exponentially with the target."""
     shared = context.shared
     step = max(1, (shared.best.value - shared.bound) // FIRST_STEPS)
+    longest_blind_step = 2 * step
     earlier_nodes = 0
     while not context.over():
         begun = shared.clock.seconds
@@ -71,7 +73,9 @@ def _raise_targets(tree: Tree, context: EngineContext) -> None:
         if nodes is None:
             return
         shared.prove(min(target, shared.best.value), "branch")
-        if nodes < FEW_NODES or nodes <= earlier_nodes:
+        if nodes < FEW_NODES:
+            step = min(2 * step, longest_blind_step)
+        elif nodes <= earlier_nodes:
             step *= 2
         elif earlier_nodes >= FEW_NODES:
             seconds = shared.clock.seconds - begun + LEAST_SECONDS

@@ -2,6 +2,7 @@
 
 After Gmys, Mezmaz, Melab and Tuyttens (2020): each node bounds its children at both ends, and branches at
 the end where fewer survive. It is exact with setups too, but its bound does not see them coming.
+A no-idle shop has the bound of `lags` instead, and must have no setups.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,18 @@ from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels import lanes
 from flowshop.instances.kernels.blocks import Blocks, blocks_of, extend_by_block
 from flowshop.instances.kernels.jit import inline, kernel
-from flowshop.instances.kernels.lanes import WIDTH, at, bits, lowest_bit, maximum, put, rolled, row_of, spread
+from flowshop.instances.kernels.lanes import (
+    WIDTH,
+    at,
+    bits,
+    lowest_bit,
+    maximum,
+    present,
+    put,
+    rolled,
+    row_of,
+    spread,
+)
 from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData, arc, extend, join
 from flowshop.instances.runtime.context import EngineContext
@@ -20,9 +32,11 @@ from flowshop.instances.runtime.tasks import Worker, run_tasks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.timing import evaluate
+from flowshop.models.branch import lags
 from flowshop.models.branch.size_limits import MOST_JOBS
 
 SLICE_WORK = 500_000  # nodes × blocks × stages between two looks at the clock
+LAG_WORK = 30  # a no-idle node takes about so many times as long
 JOB_BITS = MOST_JOBS.bit_length()  # a child is one number, with its bound above its job, so it sorts quickly
 JOB_MASK = (1 << JOB_BITS) - 1
 DEPTH, VISITED, FOUND = range(3)
@@ -43,6 +57,8 @@ class Stack(NamedTuple):
     trial: Array  # [stage, lane]: scratch
     bounds: Array  # [1, lane]: scratch
     back_children: Ints  # [place]: scratch
+    johnson: Ints  # [stage − 1, place]: for `lags`
+    lag_scratch: Ints  # [lags.SCRATCH_ROWS, job]
 
 
 class TwoEndedTree:
@@ -57,6 +73,8 @@ class TwoEndedTree:
     def exhaust(self, target: int) -> int | None:
         data, shared = self.data, self.context.shared
         slice_nodes = 1 + SLICE_WORK // (len(self.blocks.processing) * data.processing.shape[1])
+        if data.no_idle:  # its bound has no lanes
+            slice_nodes = 1 + slice_nodes // LAG_WORK
         visited = [0] * self.context.threads
 
         def step(stack: Stack, worker: Worker) -> list[Stack]:
@@ -102,7 +120,7 @@ class TwoEndedTree:
         processing = self.data.processing[:-1].astype(np.int64)
         jobs, stages = processing.shape
         stack = Stack(
-            edges=np.zeros((jobs + 1, 2, stages), dtype),
+            edges=np.tile(self.data.edges, (jobs + 1, 1, 1)),
             work=np.zeros((jobs + 1, stages), dtype),
             forced=np.zeros(jobs + 1, np.int64),
             last=np.full((jobs + 1, 2), jobs),
@@ -114,9 +132,13 @@ class TwoEndedTree:
             trial=lanes.zeros((stages, WIDTH), dtype),
             bounds=lanes.zeros((1, WIDTH), dtype),
             back_children=np.zeros(jobs, np.int64),
+            johnson=lags.johnson_orders(processing),
+            lag_scratch=np.zeros((len(lags.SCRATCH_ROWS), jobs), np.int64),
         )
         done = processing.cumsum(axis=1)
         stack.work[0] = processing.sum(axis=0)
+        if self.data.no_idle:
+            return stack
         stack.edges[0, BACK] = (done[:, -1:] - done).min(axis=0)
         if self.data.setups is None:  # an initial setup may run during the head, and not only after it
             stack.edges[0, FRONT] = (self.data.release[:-1, None] + done - processing).min(axis=0)
@@ -130,7 +152,7 @@ def _split(stack: Stack) -> list[Stack]:
         return [stack]
     other = Stack(*(lanes.zeros(array.shape, array.dtype) for array in stack))  # on cache lines of its own
     for copy, array in zip(other, stack, strict=True):
-        copy[: depths[0] + 1] = array[: depths[0] + 1]
+        copy[:] = array
     other.state[DEPTH] = depths[0]
     stack.untried[depths[0]] = 0
     return [stack, other]
@@ -176,9 +198,11 @@ def _descend(data: PermutationData, stack: Stack, depth: int, job: int) -> None:
     put(stack.forced, depth + 1, max(at(stack.forced, depth), forced))
     put(new_last, side, job)
     put(new_last, other_side, at(last, other_side))
-    for k in range(data.processing.shape[1]):
+    for k in range(edges.shape[1]):
         rolled()
         put(row_of(new_edges, other_side), k, at(row_of(edges, other_side), k))
+    for k in range(len(work)):
+        rolled()
         put(new_work, k, at(work, k) - at(row_of(data.processing, job), k))
     for block in range(stack.open_jobs.shape[1]):
         rolled()
@@ -222,6 +246,16 @@ def _survivors(
     work = row_of(stack.work, depth)
     last = at(row_of(stack.last, depth), side)
     count = total = 0
+    if present(data.no_idle):
+        open_blocks = row_of(stack.open_jobs, depth)
+        lags.bound_children(data, stack.johnson, edges, work, open_blocks, side, stack.lag_scratch)
+        for job in range(len(found)):
+            bound = at(row_of(stack.lag_scratch, lags.BOUND), job)
+            if bound < limit and lags.is_open(open_blocks, job):
+                put(found, count, (bound << JOB_BITS) + job)
+                count += 1
+                total += bound
+        return count, total
     for block in range(len(blocks.processing)):
         open_jobs = at(row_of(stack.open_jobs, depth), block)
         if not open_jobs:

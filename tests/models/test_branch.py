@@ -8,7 +8,7 @@ from flowshop.models.branch import subsets
 from flowshop.models.branch.solver import branch
 from flowshop.models.branch.two_ends import TwoEndedTree
 from tests import brute_force
-from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, seeds, ticks
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -45,6 +45,16 @@ def test_a_stopped_tree_reports_its_least_open_bound(tree, polls, monkeypatch):
     assert searcher.exhaust(context.shared.best.value) is None
     optimum = 1484 if tree is TwoEndedTree else 1234
     assert (0.8 * optimum if polls else 0) <= context.shared.bound <= optimum
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_lags_prove_a_no_idle_optimum(seed):
+    features = [feature for place, feature in enumerate(["release", "transfer"]) if seed >> place & 1]
+    keywords = random_shop(seed, 2 + seed % 4, 1 + seed % 7, 20, features=features, flow="no-idle")
+    shop = ticks(keywords)
+    context = new_context(shop, threads=1 + seed % 3)
+    branch(shop, context)
+    assert context.shared.bound * shop.value_unit == brute_force.optimum(keywords)
 
 
 def test_taillards_optima():
