@@ -1,4 +1,4 @@
-"""The bound of the two-ended tree for no-idle shops without setups (after Baptiste and Hguny, 1997).
+"""The bound of the two-ended tree for no-idle shops without setups.
 
 The makespan is the last machine's work plus the lags by which each machine starts after the one before.
 A lag depends on those two machines alone, and is least if the open jobs take Johnson's (1954) order.

@@ -1,12 +1,15 @@
 import random
-from itertools import permutations
+from itertools import islice, permutations
 
 import pytest
 
+import flowshop
+from flowshop.instances.instance import in_ticks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
-from flowshop.models.ends import solver, walker
-from flowshop.models.ends.both import Tuning
+from flowshop.models.ends import critical, solver, walker
+from flowshop.models.ends.both import BothEnds, Tuning
+from flowshop.models.ends.network import network_of
 from tests import brute_force
 from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, seeds, ticks
 
@@ -40,10 +43,9 @@ def exact_shop(seed, jobs):
 
 
 def worst_start(shop):
-    plans = (Plan.of_sequence(shop, list(order)) for order in permutations(range(shop.jobs)))
-    return max(
-        (evaluate(shop, plan) for plan, _ in zip(plans, range(24), strict=False)), key=lambda s: s.value
-    )
+    """Of the first 24 sequences."""
+    plans = (Plan.of_sequence(shop, list(order)) for order in islice(permutations(range(shop.jobs)), 24))
+    return max((evaluate(shop, plan) for plan in plans), key=lambda solution: solution.value)
 
 
 @pytest.mark.parametrize("seed", seeds(60))
@@ -88,7 +90,15 @@ def test_jobs_that_are_due_late_do_not_hide_the_urgent_ones():
     urgent = keywords | {"processing": keywords["processing"][:5], "due": [0] * 5}
     shop = ticks(keywords)
     context = new_context(shop)
-    (network, *_) = solver.critical.candidates(solver.network_of(shop))
+    network = critical.candidates(network_of(shop))[0]
     assert network.required.tolist() == [True] * 5 + [False] * 7
-    solver.BothEnds(network, context).tune(Tuning(rounds=30, first_nodes=100, last_nodes=100))
+    BothEnds(network, context).tune(Tuning(rounds=30, first_nodes=100, last_nodes=100))
     assert 0.9 <= context.shared.bound * shop.value_unit / brute_force.optimum(urgent) <= 1
+
+
+def test_a_published_proof_with_setups(benchmarks, monkeypatch):
+    monkeypatch.setattr(solver, "FULL_TUNING", Tuning(rounds=30, first_nodes=500, last_nodes=2_000))
+    shop = in_ticks(flowshop.read(benchmarks / "sdst/SDST50_ta005.txt.gz"))
+    context = new_context(shop, threads=2)
+    solver.ends(shop, context)
+    assert context.shared.best.value == context.shared.bound == 1526
