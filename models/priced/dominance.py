@@ -32,6 +32,7 @@ def is_dominated(
 
     A rival that frees no machine later wins at no more cost, unless it is the very same state from an
     earlier tree. One that is late by some ticks must be cheaper by more than those can cost the open jobs.
+    Where costs are linear, one that is early on all machines may be dearer by less than that saves.
     """
     blocks = len(open_jobs)
     last = last if line.has_setups else 0
@@ -40,6 +41,7 @@ def is_dominated(
         key = (key ^ (key >> 29) ^ open_jobs[word] << 10) * MIXER
     home = (key >> 32) & (len(seen) - PROBES - 1)
     place = home + (cost + at(front, 0) + (key >> 24)) % PROBES
+    least = -line.longest if line.is_linear else 0
     for index in range(home, home + PROBES):
         entry = row_of(seen, index)
         if not at(entry, STAMP):
@@ -51,14 +53,14 @@ def is_dominated(
             differs |= at(entry, OPEN_JOBS + word) ^ open_jobs[word]
         if differs:
             continue
-        later = sooner = 0  # the most by which the rival frees a machine later, and sooner
+        later = sooner = least  # the most by which the rival frees a machine later, and sooner
         for k in range(len(front)):
             rolled()
             difference = at(entry, OPEN_JOBS + blocks + k) - at(front, k)
             later = max(later, difference)
             sooner = max(sooner, -difference)
         saving = cost - (at(entry, COST_HIGH) << 32 | at(entry, COST_LOW))
-        if not later and saving >= 0 and (saving or sooner or at(entry, STAMP) == stamp):
+        if later <= 0 <= saving and (saving or sooner or at(entry, STAMP) == stamp):
             return True
         if not line.has_lumps and saving > later * open_rate:
             return True

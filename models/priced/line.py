@@ -37,6 +37,7 @@ class Line(NamedTuple):
     blocking: bool
     has_setups: bool  # otherwise the last job of a beginning does not matter to the rest
     has_lumps: bool
+    is_linear: bool  # moving a whole front by a tick, either way, changes each later job's cost by its rate
     longest: int  # no job ends later
     ceiling: int  # no sequence costs more
 
@@ -83,6 +84,7 @@ def line_of(shop: Shop, data: PermutationData) -> tuple[Line, Fraction]:
         blocking=bool(data.blocking),
         has_setups=shop.has_setups or traits.fixed_gaps(shop),
         has_lumps=not traits.convex_costs(shop),
+        is_linear=not (lump.any() or (date > 0).any() or release.any()),
         longest=longest,
         ceiling=ceiling * scale // divisor,
     )

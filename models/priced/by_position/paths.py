@@ -39,9 +39,18 @@ class Paths:
     def __init__(self, knots: Ints, nodes: Floats, arcs: Floats, temperature: float) -> None:
         self._segments = list(enumerate(pairwise(knots - 1)))
         self._temperature = temperature
+        # Chances have a limited range, so the arcs hand to the nodes what all into or out of a job share.
+        arcs = arcs.copy()
+        np.einsum("sjj->sj", arcs)[:] = np.inf  # no job follows itself
+        leaving = arcs.min(axis=2)
+        arcs -= leaving[:, :, None]
+        entering = arcs.min(axis=1)
+        arcs -= entering[:, None]
+        self._leaving = np.pad(leaving.repeat(np.diff(knots), axis=0), [(0, 1), (0, 0)])
+        nodes = nodes + self._leaving
+        nodes[1:] += entering.repeat(np.diff(knots), axis=0)
         self._nodes = chances(nodes, temperature, 1)
         self._arcs = chances(arcs, temperature, (1, 2))
-        np.einsum("sjj->sj", self._arcs)[:] = np.exp(LEAST_EXPONENT)  # no job follows itself
         self._after = np.ones_like(nodes)
 
     def sum_backward(self, context: EngineContext) -> bool:
@@ -54,13 +63,13 @@ class Paths:
 
     def rests(self, length: int) -> Floats:
         """[last job]: the smoothed cost of the rest, up to a constant for each length."""
-        return np.asarray(-self._temperature * np.log(self._after[length - 1]))
+        return np.asarray(self._leaving[length - 1] - self._temperature * np.log(self._after[length - 1]))
 
-    def visits(self, knot: int, lasts: Array) -> Visits:
-        """At the knot, the paths start anew from last jobs with these chances."""
+    def visits(self, knot: int = 0, lasts: Array | None = None) -> Visits:
+        """At the knot, the paths start anew from last jobs with these chances, if any are given."""
         before, nodes, after = np.ones_like(self._nodes), self._nodes.copy(), self._after
         for segment, (first, last) in self._segments:
-            if segment == knot:
+            if segment == knot and lasts is not None:
                 before[first] = lasts / after[first]
                 before[first] /= before[first].sum()
                 nodes[first] = 1

@@ -3,12 +3,15 @@
 Like the steps by clock, they climb the least estimate among a pool of real beginnings. Costs here are ticks.
 """
 
+from itertools import islice
+
 import numpy as np
 
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.priced.arcs import Arcs
 from flowshop.models.priced.beam import Beginnings, renewed
+from flowshop.models.priced.by_position import one_stage
 from flowshop.models.priced.by_position.filling import pairs_of, table_for
 from flowshop.models.priced.by_position.flows import Flows
 from flowshop.models.priced.by_position.paths import Paths, chances, price_changes
@@ -16,6 +19,7 @@ from flowshop.models.priced.line import Line
 from flowshop.models.priced.table import Table
 
 FIRST_STEPS = 40  # at most. They grow with the rounds
+ONE_STAGE_STEPS = 200  # the same where there is no flow to set
 STEP_SECONDS = 2e-9  # for each job³, about. Like the next, it is only used to choose sizes
 SUCCESSOR_SECONDS = 1.5e-10  # for each job³ and stage
 MOST_SUCCESSORS = 24  # that the table tries after two jobs. Dearer ones are seldom the best
@@ -26,7 +30,7 @@ POOL_HEAT = 8  # against the paths' temperature: a tree meets many beginnings, a
 
 # Temperatures are shares of the spread of the arcs' costs. Colder paths bound better, but settle more slowly.
 HOT = 0.7
-COLD = 0.04
+COLD = 0.02
 COOLING = 0.96  # in each step that finds the visits settled
 SETTLED = 0.02  # the mean distance of the jobs' visits from 1
 REHEATING = 1.5  # at the start of a round
@@ -47,9 +51,8 @@ NEW_SIZE_SHARE = 0.1  # the same for their usual size
 
 
 def jobs_count_alike(line: Line) -> bool:
-    """Is the cost a multiple of the sum of the ends, and is there no release, which positions cannot see?"""
-    linear = not (line.lump.any() or (line.date > 0).any() or line.release.any())
-    return linear and len(line.rate) > 2 and bool(line.rate.min() == line.rate.max() > 0)
+    """Is the cost a multiple of the sum of the ends? The table needs three jobs."""
+    return line.is_linear and len(line.rate) > 2 and bool(line.rate.min() == line.rate.max() > 0)
 
 
 class PositionPricing:
@@ -97,7 +100,16 @@ class PositionPricing:
         return table_for(self._line, self._pairs, self._prices, self._flows, successors, context)
 
     def improve(self, length: int, effort: int, context: EngineContext) -> None:
-        """Climb for beginnings of about this length, with steps that shrink toward the end."""
+        """Climb for beginnings of about this length, for a number of steps that grows with the effort."""
+        if self._line.processing.shape[1] > 1:
+            self._climb(length, effort, context)
+            return
+        steps = one_stage.climb(self._flows, self._prices, self._temperature, COLD * self._spread, context)
+        for prices, temperature in islice(steps, ONE_STAGE_STEPS * effort):
+            self._prices, self._temperature = prices, temperature
+
+    def _climb(self, length: int, effort: int, context: EngineContext) -> None:
+        """Move the flows and the prices together, with steps that shrink toward the end."""
         flows = self._flows
         knot = int(np.abs(flows.knots[:-1] - min(length, POOL_LENGTH)).argmin())
         length = int(flows.knots[knot])
