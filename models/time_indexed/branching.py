@@ -12,7 +12,7 @@ from flowshop.instances.shop import Shop
 from flowshop.models.time_indexed.network import ARRIVAL, MACHINE, OPERATION, START, TRACK, Network, Nodes
 
 MACHINE_WORTH = (
-    1.0  # of an even split between machines, against starts that lie a mean operation off their mean
+    0.6  # of an even split between machines, against starts that lie a mean operation off their mean
 )
 LEAST_USE = 1e-6  # of each node, so that an operation that no path uses can be split too
 

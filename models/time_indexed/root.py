@@ -20,8 +20,9 @@ FIRST_ROUND = 15  # steps. Pricing all the nodes takes about as long
 ROUND_SHARE = 0.15  # of the steps so far, since the core changes ever more slowly
 CLASSES_PER_DOUBLING = 4  # reduced costs are ranked in classes, which is faster than sorting them
 
-# The tree takes over once twice the steps have closed less than this share of the gap.
-LEAST_GAIN = 0.02
+# The tree takes over once twice the steps have closed a smaller share of the gap than this number over that of
+# the useful nodes. With few nodes it can finish, and with many it gains less than further steps do.
+TREE_NODES = 1000
 LEAST_STEPS = 200  # before that, the steps are too long for the bound to say much
 MOST_TREE_NODES = 200_000  # a step on more would outlast a slice
 
@@ -52,8 +53,9 @@ def ascend_root(question: Question, nodes: Nodes, prices: Array, context: Engine
             return Root(best, ascent.mean, None)
         useful = reduced <= question.cutoff - bound
         if steps >= next_look:
-            stalled = best - earlier_best < LEAST_GAIN * (question.cutoff + 1 - best)
-            if stalled and np.count_nonzero(useful) <= MOST_TREE_NODES:
+            count = int(np.count_nonzero(useful))
+            stalled = (best - earlier_best) * count < TREE_NODES * (question.cutoff + 1 - best)
+            if stalled and count <= MOST_TREE_NODES:
                 return Root(best, ascent.mean, nodes.only(useful))
             earlier_best = best
             next_look = 2 * steps

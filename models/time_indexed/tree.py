@@ -17,8 +17,8 @@ from flowshop.models.time_indexed.branching import fixes_a_plan, on_routes, roun
 from flowshop.models.time_indexed.network import Nodes
 from flowshop.models.time_indexed.relaxation import REFUTED, SOURCE, Question, Relaxation
 
-PACE = Pace(step=0.04, patience=10.0, cooling=0.5, momentum=0.7, mean_span=0.2, most_runs=3.0)
-STEPS = 60  # for a subproblem. More give a smaller tree, and fewer a faster one
+PACE = Pace(step=0.3, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, most_runs=3.0)
+STEPS = 50  # for a subproblem. More give a smaller tree, and fewer a faster one
 ROUNDING_EVERY = 16  # subproblems, since timing a plan takes about as long as bounding one
 MOST_BYTES = 300_000_000  # of waiting subproblems. Beyond it, each thread goes on depth first
 NODES_IN_HAND = 4_000_000  # on all threads together, at about 150 bytes each

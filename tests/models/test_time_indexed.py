@@ -54,7 +54,7 @@ def test_no_bound_passes_the_optimum_while_the_schedule_stays_poor(top):
 def test_it_finds_and_proves_the_optimum(threads, monkeypatch):
     monkeypatch.setattr(relaxation, "NODES_FOR_A_THREAD", 500)
     monkeypatch.setattr(root, "LEAST_STEPS", 0)
-    monkeypatch.setattr(root, "LEAST_GAIN", 100)
+    monkeypatch.setattr(root, "TREE_NODES", 10**9)
     for seed in range(100, 125):
         keywords = flexible_shop(seed)
         keywords["processing"] = without_zeros(keywords["processing"])
