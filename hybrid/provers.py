@@ -25,6 +25,8 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
     if models.priced.takes(shop) and priced_limits.fits(shop):
         return [models.priced, models.lagrangian]
     if models.time_indexed.takes(shop) and period_limits.suits(shop):
+        if models.lagrangian.takes(shop) and not period_limits.is_exact(shop):
+            return [models.lagrangian, models.time_indexed]  # the first loses less to coarse periods
         return [models.time_indexed]
     if models.lagrangian.takes(shop):
         return [models.lagrangian]
@@ -36,6 +38,8 @@ def share_of_cpsat(shop: Shop) -> float:
     small = shop.jobs <= budgets.CPSAT_MOST_JOBS and shop.jobs * shop.stages <= budgets.CPSAT_MOST_OPERATIONS
     if not small or _suits_branch(shop) or models.subtours.takes(shop) or not effort.of_cpsat(shop).fits:
         return 0
+    if _time_indexed_beats_cpsat(shop):
+        return 0
     likely = shop.jobs <= budgets.CPSAT_LIKELY_JOBS
     return budgets.CPSAT_LIKELY_SHARE if likely else budgets.CPSAT_POSSIBLE_SHARE
 
@@ -46,6 +50,15 @@ def _suits_branch(shop: Shop) -> bool:
     if not traits.regular(shop):
         return size_limits.by_lags(shop) or shop.jobs <= size_limits.MOST_PREFIX_JOBS
     return size_limits.by_subsets(shop) or (size_limits.by_two_ends(shop) and traits.order_free_loads(shop))
+
+
+def _time_indexed_beats_cpsat(shop: Shop) -> bool:
+    """CP-SAT is the faster on tiny shops, and where deadlines and fixed times let it rule out a lot."""
+    if not models.time_indexed.takes(shop) or shop.jobs < period_limits.PROVES_FROM_JOBS:
+        return False
+    steady_sum = traits.adds_up(shop) and traits.convex_costs(shop)
+    rules_out_little = shop.has_setups or shop.deteriorates or not shop.costs.date.any()
+    return steady_sum and rules_out_little and period_limits.is_exact(shop)
 
 
 def _suits_ends(shop: Shop) -> bool:

@@ -34,8 +34,14 @@ from flowshop.models.time_indexed.network import (
 MACHINE_ROUNDS = 150  # of the relaxation that prices machine time. Later ones gain less than ours do
 MACHINE_TIME = 0.25  # the share of the time left that those may take
 BOTTLENECK_POWER = 4  # a stage's share in the cost of waiting grows with this power of its load
+REFUTING_POWER = 16  # the same where only the greatest cost counts, which one stage tends to decide
 STEEPEST = 5  # a first curve rises at most so many times as fast as its job's cost
 LEAST_METRIC = 0.1  # of the mean, so that the prices of a machine with time to spare can move too
+# A wide gap, as with due dates, shows that the guess is poor. All prices then move faster, by so much × the
+# relative gap to that power.
+DOUBT_METRIC = 16
+DOUBT_POWER = 3
+REFUTING_METRIC = 3  # of the rewards, where only the greatest cost counts
 CURVE_METRIC = 1.0  # how far all the rises on one side of the anchor move, against the reward
 # A rise shifts all of the curve beyond it. So those far from the anchor must move little, or steps overshoot.
 NEAR_OPERATIONS = 2  # near is within so many mean operations
@@ -61,7 +67,7 @@ def first_prices(
     """`ends` [job, stage] are those of the best schedule. Returns None if the time runs out."""
     machines = np.diff(shop.first_machine)
     loads = (earliest.duration.sum(axis=0) + 1) / machines
-    shares = (loads / loads.max()) ** BOTTLENECK_POWER
+    shares = (loads / loads.max()) ** (BOTTLENECK_POWER if traits.adds_up(shop) else REFUTING_POWER)
     shares /= shares.sum()
     prices = np.zeros((len(network.anchor), 1 + units.periods))
     anchor = np.append((ends.T.ravel() // units.grain).clip(max=units.periods), 0)
@@ -91,10 +97,13 @@ def first_prices(
     if context.over():
         return None
     scale = scale / (scale.mean() or 1) + LEAST_METRIC
+    if traits.adds_up(shop):
+        scale += DOUBT_METRIC * (1 - context.shared.bound / max(1, context.shared.best.value)) ** DOUBT_POWER
     near = 1 + NEAR_OPERATIONS * earliest.duration.mean() / units.grain + NEAR_SHARE * anchor[:, None]
     distance = np.arange(units.periods) + 0.5 - anchor[:, None]
     rises = CURVE_METRIC / near / (1 + (distance / near) ** 2)
-    metric = scale[:, None] * np.column_stack([np.ones(len(anchor)), rises])
+    rewards = np.full(len(anchor), 1 if traits.adds_up(shop) else REFUTING_METRIC)
+    metric = scale[:, None] * np.column_stack([rewards, rises])
     return FirstPrices(network._replace(anchor=anchor), prices.astype(np.float32), metric.astype(np.float32))
 
 

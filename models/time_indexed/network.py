@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import INELIGIBLE, Array, Ints
+from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.earliest import Earliest
 
@@ -95,10 +96,13 @@ def build_network(shop: Shop, units: Units) -> Network:
     )
 
 
-def build_nodes(shop: Shop, earliest: Earliest, units: Units, value: int) -> Nodes:
+def build_nodes(
+    shop: Shop, earliest: Earliest, units: Units, value: int, context: EngineContext
+) -> Nodes | None:
     """The nodes of the schedules of at most this value. Where only the greatest cost counts, all are free.
 
-    Those on no path take no time, or stand for all the starts from the last period on.
+    Those on no path take no time, or stand for all the starts from the last period on. Returns None if
+    the time runs out.
     """
     deadlines = shop.costs.deadlines(value, earliest.end[:, -1])
     transfers = np.append(shop.transfer[1:], 0)
@@ -107,6 +111,8 @@ def build_nodes(shop: Shop, earliest: Earliest, units: Units, value: int) -> Nod
     for stage in range(shop.stages):
         first_start = earliest.start[:, stage]
         for machine in shop.machines_of(stage):
+            if context.over():
+                return None
             ends = _ends(shop, machine, np.maximum(periods * units.grain, first_start))
             possible = periods >= (first_start // units.grain).clip(max=units.periods)
             possible &= ends + earliest.tail[:, stage] <= deadlines

@@ -19,9 +19,10 @@ CORE_NODES = 200  # for each operation. With fewer, the prices drift to where ot
 FIRST_ROUND = 15  # steps. Pricing all the nodes takes about as long
 ROUND_SHARE = 0.15  # of the steps so far, since the core changes ever more slowly
 CLASSES_PER_DOUBLING = 4  # reduced costs are ranked in classes, which is faster than sorting them
+FORGETTING = 2  # the most classes that a node rises in a round, so that the core does not swing
 
-# The tree takes over once twice the steps have closed a smaller share of the gap than this number over that of
-# the useful nodes. With few nodes it can finish, and with many it gains less than further steps do.
+# The tree takes over once doubling the steps has closed less of the gap than this number / the useful nodes.
+# With few nodes it can finish, and with many it gains less than further steps do.
 TREE_NODES = 1000
 LEAST_STEPS = 200  # before that, the steps are too long for the bound to say much
 MOST_TREE_NODES = 200_000  # a step on more would outlast a slice
@@ -41,6 +42,7 @@ def ascend_root(question: Question, nodes: Nodes, prices: Array, context: Engine
     ascent = question.new_ascent(prices)
     pace = PACE._replace(step=PACE.step * question.price_scale)
     best = earlier_best = -REFUTED
+    ranks = np.zeros(0, np.int32)
     steps = 0
     next_look = LEAST_STEPS // 2
     while True:
@@ -59,15 +61,19 @@ def ascend_root(question: Question, nodes: Nodes, prices: Array, context: Engine
                 return Root(best, ascent.mean, nodes.only(useful))
             earlier_best = best
             next_look = 2 * steps
-        core = Relaxation(question.network, nodes.only(_most_promising(nodes, reduced)))
+        ranks = np.minimum(_ranks(reduced), ranks + FORGETTING) if steps else _ranks(reduced)
+        core = Relaxation(question.network, nodes.only(_most_promising(nodes, ranks)))
         stop = steps + FIRST_ROUND + int(ROUND_SHARE * steps)
         core.ascend_on_threads(ascent, pace, range(steps, stop), context)
         steps = stop
 
 
-def _most_promising(nodes: Nodes, reduced: Ints) -> Array:
-    """[node]: fewer than `CORE_NODES` of its operation are in a cheaper class."""
-    rank = (CLASSES_PER_DOUBLING * np.log2(reduced.astype(np.float32).clip(1))).astype(np.int32)
+def _ranks(reduced: Ints) -> Array:
+    return np.asarray((CLASSES_PER_DOUBLING * np.log2(reduced.astype(np.float32).clip(1))).astype(np.int32))
+
+
+def _most_promising(nodes: Nodes, rank: Array) -> Array:
+    """[node]: fewer than `CORE_NODES` of its operation have a lower rank."""
     classes = int(rank.max()) + 1
     operation = nodes.table[:, OPERATION]
     cell = operation * classes + rank

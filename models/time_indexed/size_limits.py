@@ -4,10 +4,12 @@ from flowshop.instances.shop import Shop
 
 MOST_JOBS = 1000  # a label has ten bits for a job
 MOST_PERIODS = 4000  # so that a path's price fits its label
-MOST_NODES = 4_000_000  # jobs × machines × periods, at about 150 bytes each
+MOST_NODES = 4_000_000  # jobs × machines × periods, at about 125 bytes each
 MOST_SETUPS = 10_000_000  # machines × jobs², at 4 bytes each
+PROVES_FROM_JOBS = 9  # with fewer, CP-SAT is as fast, and needs no compiling
+STRETCH = 1.8  # setups, penalties and slower machines lengthen a stage's least work about so much
 FINEST = 40  # periods in a mean operation. More would gain less than the slower steps lose
-COARSEST = 3  # with fewer, rounding loses more than the setups gain
+COARSEST = 12  # rounding takes up to grain − 1 ticks from an operation. A mean one must be so many times that
 
 
 def grain_for(shop: Shop, span: int) -> int:
@@ -22,10 +24,17 @@ def fits(shop: Shop) -> bool:
 
 
 def suits(shop: Shop) -> bool:
-    """Does it fit with periods that are fine enough? The span is guessed from the busiest stage."""
-    if not fits(shop):
-        return False
+    """Does it fit with periods that are fine enough?"""
+    return fits(shop) and bool(COARSEST * (_likely_grain(shop) - 1) <= shop.least_processing.mean())
+
+
+def is_exact(shop: Shop) -> bool:
+    """Does it fit with periods of one tick?"""
+    return fits(shop) and _likely_grain(shop) == 1
+
+
+def _likely_grain(shop: Shop) -> int:
+    """Before there is a schedule, its length is guessed from the busiest stage."""
     work = shop.least_processing
     busiest = (work.sum(axis=0) // (shop.first_machine[1:] - shop.first_machine[:-1])).max()
-    grain = grain_for(shop, int(shop.release.max() + busiest + work.sum(axis=1).max()))
-    return grain == 1 or bool(COARSEST * grain <= work.mean())
+    return grain_for(shop, int(shop.release.max() + STRETCH * busiest + work.sum(axis=1).max()))

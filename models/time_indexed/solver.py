@@ -34,9 +34,9 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
     grain = size_limits.grain_for(shop, span)
     units = Units(grain, span // grain + 1, COST_BITS - best.value.bit_length())
     network = build_network(shop, units)
-    nodes = build_nodes(shop, earliest, units, best.value)
-    first = None if context.over() else first_prices(shop, earliest, ends, units, network, nodes, context)
-    if first is None:
+    nodes = build_nodes(shop, earliest, units, best.value, context)
+    first = nodes and first_prices(shop, earliest, ends, units, network, nodes, context)
+    if not nodes or not first:
         return
     network, prices, metric = first
     if traits.adds_up(shop):
@@ -45,7 +45,8 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
     while not context.over():
         target = shared.bound + int(TARGET_STEP * (shared.best.value - shared.bound))
         question = Question(shop, units, network, metric, shared, target)
-        prices = _answer(question, build_nodes(shop, earliest, units, target), prices, context)
+        if nodes := build_nodes(shop, earliest, units, target, context):
+            prices = _answer(question, nodes, prices, context)
         if shared.bound <= target < shared.best.value:
             return
 

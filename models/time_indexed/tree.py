@@ -17,7 +17,7 @@ from flowshop.models.time_indexed.branching import fixes_a_plan, on_routes, roun
 from flowshop.models.time_indexed.network import Nodes
 from flowshop.models.time_indexed.relaxation import REFUTED, SOURCE, Question, Relaxation
 
-PACE = Pace(step=0.3, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, most_runs=3.0)
+PACE = Pace(step=0.35, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, most_runs=3.0)
 STEPS = 50  # for a subproblem. More give a smaller tree, and fewer a faster one
 ROUNDING_EVERY = 16  # subproblems, since timing a plan takes about as long as bounding one
 MOST_BYTES = 300_000_000  # of waiting subproblems. Beyond it, each thread goes on depth first
@@ -57,6 +57,9 @@ class Tree:
     def __init__(self, question: Question, root: Nodes, prices: Array, bound: int) -> None:
         self._question = question
         self._root = root
+        self._pace = PACE._replace(
+            step=PACE.step * question.price_scale / float(question.metric[:, 0].mean())
+        )
         self._numbers = count(0, -1)
         everything = np.packbits(np.ones(len(root.table), bool))
         self._waiting = [Subproblem(bound, next(self._numbers), everything, prices, 0, 0.0)]
@@ -115,7 +118,7 @@ class Tree:
             hand.work = _Work(np.flatnonzero(kept), relaxation, question.new_ascent(subproblem.prices))
         work = hand.work
         steps = range(work.steps, min(STEPS, work.steps + work.relaxation.steps_in_a_slice))
-        work.relaxation.ascend(work.ascent, PACE._replace(step=PACE.step * question.price_scale), steps)
+        work.relaxation.ascend(work.ascent, self._pace, steps)
         work.steps = steps.stop
         if work.steps < STEPS:
             return None
