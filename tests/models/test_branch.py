@@ -74,8 +74,8 @@ def test_taillards_optima():
 
 
 def test_a_published_proof_with_setups(benchmarks):
-    run = branched(flowshop.read(benchmarks / "sdst/SDST10_ta001.txt.gz"))
-    assert run.best.value == run.bound == 1330
+    result = flowshop.solve(benchmarks / "sdst/SDST10_ta001.txt.gz", method="branch", time_limit=600)
+    assert (result.status, result.value) == ("optimal", 1330)
 
 
 def test_too_many_jobs_get_a_note():
