@@ -44,6 +44,7 @@ def priced(shop: Shop, context: EngineContext) -> None:
         table = pricing.table(effort, TABLE_SHARE * seconds, context)
         if table is None:
             return
+        trees.prove_root(table, shared)
         _offer_beam(shop, line, table, BEAM_SHARE * seconds, context)
         length = trees.raise_bound(table, own)
         if is_last:

@@ -43,11 +43,16 @@ class Trees:
     def are_done(self, shared: SharedBest) -> bool:
         return shared.bound >= self._highest_target(shared)
 
+    def prove_root(self, table: Table, shared: SharedBest) -> int:
+        """Report and return the table's bound without a tree."""
+        bound = math.ceil(root_bound(self._line, table) * self._unit)
+        shared.prove(bound, SOURCE)
+        return bound
+
     def raise_bound(self, table: Table, context: EngineContext) -> int:
         """Search ever larger trees while one more fits the time. Return the widest depth of the last."""
         shared = context.shared
-        target = math.ceil(root_bound(self._line, table) * self._unit)
-        shared.prove(target, SOURCE)
+        target = self.prove_root(table, shared)
         rise = most_rise = MOST_RISE * (shared.best.value - target)
         size = widest = 1
         while target < self._highest_target(shared):

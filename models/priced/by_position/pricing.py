@@ -18,11 +18,12 @@ from flowshop.models.priced.by_position.paths import Paths, chances, price_chang
 from flowshop.models.priced.line import Line
 from flowshop.models.priced.table import Table
 
-FIRST_STEPS = 40  # at most. They grow with the rounds
+FIRST_STEPS = 16  # at most. They grow with the rounds
 ONE_STAGE_STEPS = 200  # the same where there is no flow to set
 STEP_SECONDS = 2e-9  # for each job³, about. Like the next, it is only used to choose sizes
 SUCCESSOR_SECONDS = 1.5e-10  # for each job³ and stage
-MOST_SUCCESSORS = 24  # that the table tries after two jobs. Dearer ones are seldom the best
+FIRST_SUCCESSORS = 3  # that the table tries after two jobs, at most. They grow with the rounds
+MOST_SUCCESSORS = 24  # dearer ones are seldom the best
 
 POOL_LENGTH = 6  # at most. Prices that suit longer beginnings let too many short ones through
 STEPS_PER_BEAM = 8
@@ -44,7 +45,7 @@ LEAST_TRUST = 0.02
 
 ODDS_STEP = 0.2  # in the log odds of turning, for a gain of the usual size
 MOST_ODDS = 7  # so that a flow that has dried up can come back
-LATER_SIZE = 0.4  # of the steps after the first round, which has done the coarse work
+LATER_SIZE = 0.5  # of the steps after the first round, which has done the coarse work
 LAST_SIZE = 0.15  # of a round's last step, against its first
 NEW_SHARE = 0.3  # of the newest gains in the direction. The rest damps the zigzag
 NEW_SIZE_SHARE = 0.1  # the same for their usual size
@@ -67,7 +68,7 @@ class PositionPricing:
         self._pairs = pairs_of(line, arcs)
         self._flows = Flows(line, arcs)
         self._rate = float(line.rate[0])
-        self.first_seconds = 3 * FIRST_STEPS * STEP_SECONDS * jobs**3
+        self.first_seconds = 2 * FIRST_STEPS * STEP_SECONDS * jobs**3
 
         sequence = self._flows.nodes[1].argsort()
         placed = self._flows.nodes[:, sequence]
@@ -96,7 +97,8 @@ class PositionPricing:
     def table(self, effort: int, seconds: float, context: EngineContext) -> Table | None:
         """A table that takes about so many seconds to fill. None if the context's time runs out."""
         jobs, stages = self._line.processing.shape
-        successors = int(np.clip(seconds / (SUCCESSOR_SECONDS * jobs**3 * stages), 1, MOST_SUCCESSORS))
+        affordable = 1 + int(seconds / (SUCCESSOR_SECONDS * jobs**3 * stages))
+        successors = min(affordable, FIRST_SUCCESSORS * effort, MOST_SUCCESSORS)
         return table_for(self._line, self._pairs, self._prices, self._flows, successors, context)
 
     def improve(self, length: int, effort: int, context: EngineContext) -> None:
