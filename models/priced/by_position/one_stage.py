@@ -13,6 +13,7 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.priced.by_position.flows import Flows
 from flowshop.models.priced.by_position.paths import Paths, price_changes
 
+MOST_JOBS_BY_PAIRS = 64  # up to here the paths are the table's, which do not return to a job after one other
 FIRST_SHARE = 0.3  # of Newton's step for independent positions
 MOST_SPREAD = 3  # of a step over the jobs, in temperatures
 OVERSHOOT = 0.5  # a step is taken back if the slope at its end is below minus this share of that at its start
@@ -31,7 +32,7 @@ def climb(
         paths = Paths(flows.knots, flows.nodes - prices - temperature * step, flows.arcs, temperature)
         if not paths.sum_backward(context):
             return
-        places = paths.visits().places
+        places = paths.places_without_returns() if len(prices) <= MOST_JOBS_BY_PAIRS else paths.visits().places
         now_missing = 1 - places.sum(axis=0)
         if inverse is None:
             inverse = FIRST_SHARE * price_changes(places, np.eye(len(prices)))

@@ -16,6 +16,7 @@ from flowshop.instances.runtime.context import EngineContext
 LEAST_EXPONENT = -140  # so that a product of four chances is still a normal float
 NEGLIGIBLE = 1e-5  # a job's chance at a position
 LEAST_DIAGONAL = 0.5  # or a job that no path visits would get a huge step
+ROUNDING = 1e-14  # of a sum of chances: what a difference cannot be trusted below
 RIDGE = 1e-3  # keeps Newton's equations regular, since raising all prices alike changes nothing
 
 
@@ -86,6 +87,19 @@ class Paths:
         used *= self._arcs
         return Visits(places, used / used.sum(axis=(1, 2), keepdims=True))
 
+    def places_without_returns(self) -> Floats:
+        """[position, job]: the chances if no path returns to a job after one other. O(jobs³) memory."""
+        jobs = len(self._nodes)
+        segments = np.array([segment for segment, (first, last) in self._segments for _ in range(first, last)])
+        steps = self._arcs[segments] * self._nodes[1:, None]
+        steps[0] *= self._nodes[0, :, None]
+        before, after = np.ones((2, jobs - 1, jobs, jobs))
+        _carry_pairs(steps, before, np.empty(jobs))
+        backward = np.ascontiguousarray(steps[::-1].swapaxes(1, 2))
+        _carry_pairs(backward, after, np.empty(jobs))
+        used = before * steps * after[::-1].swapaxes(1, 2)
+        return _normed(np.vstack([used[0].sum(axis=1), used.sum(axis=1)]))
+
 
 def _normed(rows: Floats) -> Floats:
     return np.asarray(rows / rows.sum(axis=1, keepdims=True))
@@ -114,6 +128,23 @@ def _carry(arcs: Floats, nodes: Floats, reach: Floats, first: int, stop: int, di
             total += after[job]
         for job in range(len(after)):
             after[job] /= total
+
+
+@kernel
+def _carry_pairs(steps: Floats, reach: Floats, totals: Floats) -> None:
+    """reach[k + 1, b, c] = Σ over a ≠ c of reach[k, a, b] × steps[k, a, b], scaled. O(jobs³)."""
+    jobs = len(totals)
+    for k in range(len(steps) - 1):
+        total = 0.0
+        for b in range(jobs):
+            totals[b] = 0
+            for a in range(jobs):
+                totals[b] += reach[k, a, b] * steps[k, a, b]
+            total += totals[b]
+        for b in range(jobs):
+            for c in range(jobs):
+                others = max(totals[b] - reach[k, c, b] * steps[k, c, b], ROUNDING * totals[b])
+                reach[k + 1, b, c] = others / total
 
 
 @kernel
