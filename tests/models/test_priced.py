@@ -13,10 +13,12 @@ from flowshop.models.priced import targets
 from flowshop.models.priced.arcs import arcs_of
 from flowshop.models.priced.beam import children, empty_beginning
 from flowshop.models.priced.by_clock import filling as by_clock
+from flowshop.models.priced.by_clock.pricing import ClockPricing
 from flowshop.models.priced.by_position import filling as by_position
 from flowshop.models.priced.by_position.flows import Flows
 from flowshop.models.priced.by_position.pricing import PositionPricing, jobs_count_alike
 from flowshop.models.priced.line import line_of
+from flowshop.models.priced.tree import root_bound
 from tests.brute_force import optimum, value_of
 from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, seeds, ticks
 
@@ -111,3 +113,18 @@ def test_it_proves_a_shop_with_more_jobs_than_lanes():
     context = new_context(shop)
     priced(shop, context)
     assert context.shared.bound == context.shared.best.value == np.cumsum(sorted(times)).sum()
+
+
+@pytest.mark.parametrize("features", [[], ["weight"]])
+@pytest.mark.parametrize(("flow", "least_share"), [("no-wait", 0.98), ("buffered", 0.85)])
+def test_the_prices_bring_the_root_near_the_optimum(flow, least_share, features):
+    keywords = random_shop(5, 7, 4, 100, features=features, flow=flow, objective="weighted-completion")
+    shop = ticks(keywords)
+    context = new_context(shop)
+    line, unit = line_of(shop, shared_permutation_data(shop, context.shared))
+    arcs = arcs_of(line)
+    pricing = ClockPricing(line, arcs, np.arange(7)) if features else PositionPricing(line, arcs)
+    for effort in 1, 5:
+        pricing.improve(1, effort, context)
+    bound = root_bound(line, pricing.table(5, 1, context)) * unit * shop.value_unit
+    assert least_share <= bound / optimum(keywords) <= 1

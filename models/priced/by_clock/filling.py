@@ -6,25 +6,36 @@ import numpy as np
 
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.jit import inline, kernel
-from flowshop.instances.kernels.lanes import WIDTH, at, lanes_at, minimum, put_lanes, row_of
+from flowshop.instances.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    at,
+    lanes_at,
+    maximum,
+    minimum,
+    put_lanes,
+    row_of,
+    spread,
+    where,
+)
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.priced.arcs import Arcs, whole_weights
 from flowshop.models.priced.line import WEIGHT_BITS, Line
 from flowshop.models.priced.table import VALUE_BITS, Table
 
-MOST_ENTRIES = 40_000_000  # jobs × slots. Two such arrays of 32 bits take 320 MB
-BLOCK = 4 * WIDTH  # the most slots that are filled at once
+MOST_ENTRIES = 20_000_000  # jobs × slots. Four such arrays of 32 bits take 320 MB
 ARCS_PER_CALL = 30_000_000  # arcs × slots between two looks at the clock
 
 
 class _Recurrence(NamedTuple):
     rest: Array  # [last job, slot]
+    choice: Array  # [last job, slot]: the next job that gives the rest, or −1
+    second: Array  # [last job, slot]: the rest with any other next job
     priced: Array  # [job, slot]: its cost less its price, if it ends then
     step: Ints  # [previous, job], in slots
     finish: Ints  # [previous, job], in slots
     earliest: Ints  # [job]: its least slot
-    short: Ints  # [arc, previous or job]: those whose step is less than a block
-    block: int
+    short: Ints  # [arc, previous or job]: those whose step is less than the lanes are wide
 
 
 def table_for(
@@ -52,8 +63,7 @@ def table_for(
     # A step of 0 counts as 1, which lets the slot run ahead of the clock by one for each such job.
     ahead = int((step == 0).any(axis=0).sum())
     step = step.clip(1)
-    block = int(np.clip(np.quantile(step, 0.005) // WIDTH * WIDTH, WIDTH, BLOCK))
-    slots = -(-slots // block) * block
+    slots = -(-slots // WIDTH) * WIDTH
     np.fill_diagonal(step, 0)
     columns = slots + int(max(step.max(), finish.max())) + 1
 
@@ -66,9 +76,11 @@ def table_for(
     rest = np.zeros((jobs, columns), np.int32)
     rest[:, slots:] = priced[:, slots:].clip(max=0).sum(axis=0)
 
-    short = np.ascontiguousarray(np.argwhere((step > 0) & (step < block)))
-    recurrence = _Recurrence(rest, priced, step, finish, in_slots(arcs.earliest), short, block)
-    per_call = block * (1 + ARCS_PER_CALL // (block * jobs**2))
+    short = np.ascontiguousarray(np.argwhere((step > 0) & (step < WIDTH)))
+    recurrence = _Recurrence(
+        rest, np.full_like(rest, -1), rest.copy(), priced, step, finish, in_slots(arcs.earliest), short
+    )
+    per_call = WIDTH * (1 + ARCS_PER_CALL // (WIDTH * jobs**2))
     for stop in range(slots, 0, -per_call):
         if context.over():
             return None
@@ -84,28 +96,43 @@ def fill_blocks(recurrence: _Recurrence, first: int, stop: int, floor: int) -> N
 
         rest[a, t] = min(0, min over b ≠ a of priced[b, t + finish[a, b]] + rest[b, t + step[a, b]])
 
-    A real sequence collects each price once, so no entry need be below `floor`. Before a job's earliest
-    slot its entries repeat. Arcs that leave a block are taken for all its slots in one vector loop.
+    No path goes a, b, a: if b's choice is a, its second value stands for its rest. A real sequence collects
+    each price once, so no entry need be below `floor`. Before a job's earliest slot its entries repeat.
+    Slots are filled 32 at once, and then one by one for the arcs that are too short for that.
     """
-    rest, priced, step, finish, earliest, short, block = recurrence
-    for begin in range(stop - block, first - 1, -block):
+    rest, choice, second, priced, step, finish, earliest, short = recurrence
+    for begin in range(stop - WIDTH, first - 1, -WIDTH):
         for a in range(len(rest)):
-            best = row_of(rest, a)
+            best, chosen, other = spread(0, rest), spread(-1, rest), spread(0, rest)
             for b in range(len(rest)):
-                if step[a, b] >= block:
-                    cost, after = row_of(priced, b), row_of(rest, b)
-                    _lower(best, begin, cost, begin + finish[a, b], after, begin + step[a, b], block)
-        for slot in range(begin + block - 1, begin - 1, -1):
+                if step[a, b] >= WIDTH:
+                    landing = begin + step[a, b]
+                    returns = lanes_at(row_of(choice, b), landing) == a
+                    after = where(
+                        returns, lanes_at(row_of(second, b), landing), lanes_at(row_of(rest, b), landing)
+                    )
+                    value = lanes_at(row_of(priced, b), begin + finish[a, b]) + after
+                    best, chosen, other = _with_choice(best, chosen, other, value, b)
+            put_lanes(row_of(rest, a), begin, best)
+            put_lanes(row_of(choice, a), begin, chosen)
+            put_lanes(row_of(second, a), begin, other)
+        for slot in range(begin + WIDTH - 1, begin - 1, -1):
             for arc in range(len(short)):
                 a, b = short[arc, 0], short[arc, 1]
-                value = at(row_of(priced, b), slot + finish[a, b]) + at(row_of(rest, b), slot + step[a, b])
-                rest[a, slot] = min(rest[a, slot], value)
+                landing = slot + step[a, b]
+                following = second[b, landing] if choice[b, landing] == a else rest[b, landing]
+                whole = at(row_of(priced, b), slot + finish[a, b]) + following
+                rest[a, slot], choice[a, slot], second[a, slot] = _with_choice(
+                    rest[a, slot], choice[a, slot], second[a, slot], whole, b
+                )
             for a in range(len(rest)):
-                rest[a, slot] = rest[a, slot + 1] if slot < earliest[a] else max(rest[a, slot], floor)
+                source = slot + (slot < earliest[a])
+                rest[a, slot] = max(rest[a, source], floor)
+                choice[a, slot] = choice[a, source]
+                second[a, slot] = max(second[a, source], floor)
 
 
 @inline
-def _lower(best: Array, begin: int, cost: Array, ending: int, after: Array, landing: int, block: int) -> None:
-    for offset in range(0, block, WIDTH):
-        value = lanes_at(cost, ending + offset) + lanes_at(after, landing + offset)
-        put_lanes(best, begin + offset, minimum(lanes_at(best, begin + offset), value))
+def _with_choice(best: Lanes, chosen: Lanes, second: Lanes, value: Lanes, job: int) -> tuple[Lanes, ...]:
+    """The least value, its job and the second least, after one more job."""
+    return minimum(best, value), where(value < best, job, chosen), minimum(second, maximum(best, value))

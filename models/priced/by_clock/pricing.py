@@ -5,6 +5,8 @@ beginnings of some length, which have paid for the machines' first idle time. A 
 beginnings that beams have found.
 """
 
+from functools import partial
+
 import numpy as np
 
 from flowshop.instances.arrays import Array, Floats, Ints
@@ -13,7 +15,9 @@ from flowshop.models.priced.arcs import Arcs, whole_weights
 from flowshop.models.priced.beam import Beginnings, empty_beginning, renewed
 from flowshop.models.priced.by_clock.filling import table_for
 from flowshop.models.priced.by_clock.guide import fill, guide_for, trace, weigh
+from flowshop.models.priced.by_clock.paths import Paths
 from flowshop.models.priced.line import WEIGHT_BITS, Line
+from flowshop.models.priced.quasi_newton import QuasiNewton
 from flowshop.models.priced.table import Table
 
 FILL_SECONDS = 4e-10  # for each arc and slot, about. It is only used to choose sizes
@@ -27,6 +31,11 @@ PRICED_SPAN = 1.05  # of the best schedule's last clock. Beyond it, each job cou
 STEPS_PER_BEAM = 10
 PATHS = 6  # so many of the cheapest beginnings share a subgradient, which steadies it
 
+SMOOTH_MOST_JOBS = 60  # beyond, smoothed paths take too long and a proof is out of reach
+SMOOTH_SLOTS_PER_JOB = 6  # more give the same prices
+HOT = 0.05  # temperatures, as shares of the spread of what the arcs' times cost the later jobs
+COLD = 0.02
+
 PRICE_STEP = 0.05  # of a job's scale: what a usual step costs the jobs after it, and a floor
 FLOOR = 0.2  # of the mean price, so that the last jobs' prices move too
 SHARE_STEP = 0.08  # in a share's logarithm
@@ -37,6 +46,8 @@ NEW_SHARE = 0.3  # of the newest subgradient in the direction. The rest damps th
 
 class ClockPricing:
     """The prices and shares, with a guide that is filled for them."""
+
+    _one_stage: QuasiNewton | None = None
 
     def __init__(self, line: Line, arcs: Arcs, sequence: Ints) -> None:
         """Start from a good sequence: a job's price is its cost there, and that of the delay to the rest."""
@@ -73,6 +84,9 @@ class ClockPricing:
     def improve(self, length: int, effort: int, context: EngineContext) -> None:
         """Climb for beginnings of this length, with a guide as fine as the time allows."""
         jobs = len(self.prices)
+        if effort > 1 and len(self.shares) == 1 and jobs <= SMOOTH_MOST_JOBS:
+            self._smooth(effort, context)
+            return
         slots = int(min(context.seconds_left / (GUIDE_FILLS * self._slot_seconds), MOST_SLOTS_PER_JOB * jobs))
         if slots > len(self.guide.slope):
             self.guide = guide_for(self._line, self._arcs, self.span / slots, slots)
@@ -84,6 +98,16 @@ class ClockPricing:
         jobs = len(self.prices)
         slots = min(SLOTS_PER_JOB * jobs * effort, jobs + int(seconds / self._slot_seconds))
         return table_for(self._line, self._arcs, self.prices, self.shares, self.span, slots, context)
+
+    def _smooth(self, effort: int, context: EngineContext) -> None:
+        """With one stage, go on from the subgradient's prices by the finer steps that a proof needs."""
+        jobs = len(self.prices)
+        if self._one_stage is None:
+            spread = 1 + float(self._delay_rates.mean() * self._arcs.step.std())
+            self._one_stage = QuasiNewton(self.prices, np.eye(jobs), HOT * spread, COLD * spread)
+        paths = Paths(self._line, self.span, SMOOTH_SLOTS_PER_JOB * jobs)
+        self._one_stage.climb(partial(paths.visits, context=context), STEPS_PER_JOB * jobs * effort)
+        self.prices = self._one_stage.prices.clip(0, self._dearest)
 
     def _climb(self, length: int, steps: int, size: float, context: EngineContext) -> None:
         """Take so many steps, or as many as the time allows. They shrink from `size` toward the end."""

@@ -90,7 +90,9 @@ class Paths:
     def places_without_returns(self) -> Floats:
         """[position, job]: the chances if no path returns to a job after one other. O(jobs³) memory."""
         jobs = len(self._nodes)
-        segments = np.array([segment for segment, (first, last) in self._segments for _ in range(first, last)])
+        segments = np.array(
+            [segment for segment, (first, last) in self._segments for _ in range(first, last)]
+        )
         steps = self._arcs[segments] * self._nodes[1:, None]
         steps[0] *= self._nodes[0, :, None]
         before, after = np.ones((2, jobs - 1, jobs, jobs))

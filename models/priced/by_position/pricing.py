@@ -3,19 +3,17 @@
 Like the steps by clock, they climb the least estimate among a pool of real beginnings. Costs here are ticks.
 """
 
-from itertools import islice
-
 import numpy as np
 
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.priced.arcs import Arcs
 from flowshop.models.priced.beam import Beginnings, renewed
-from flowshop.models.priced.by_position import one_stage
 from flowshop.models.priced.by_position.filling import pairs_of, table_for
 from flowshop.models.priced.by_position.flows import Flows
 from flowshop.models.priced.by_position.paths import Paths, chances, price_changes
 from flowshop.models.priced.line import Line
+from flowshop.models.priced.quasi_newton import QuasiNewton
 from flowshop.models.priced.table import Table
 
 FIRST_STEPS = 16  # at most. They grow with the rounds
@@ -35,6 +33,10 @@ COLD = 0.02
 COOLING = 0.96  # in each step that finds the visits settled
 SETTLED = 0.02  # the mean distance of the jobs' visits from 1
 REHEATING = 1.5  # at the start of a round
+
+# With one stage, cold paths are those of the table, which do not return to a job. They are slower to sum.
+BY_PAIRS_BELOW = 0.15
+BY_PAIRS_MOST_JOBS = 100
 
 NEWTON_SHARE = 0.3  # of a full step, since paths that repeat jobs answer to prices more strongly
 MOST_SPREAD = 10  # of a full step over the jobs, in temperatures
@@ -60,6 +62,7 @@ class PositionPricing:
     """The prices and flows, with the smoothed paths that they give."""
 
     _paths: Paths
+    _one_stage: QuasiNewton | None = None
 
     def __init__(self, line: Line, arcs: Arcs) -> None:
         """Start with prices at which neighbours in the order of their sizes would as soon change places."""
@@ -106,9 +109,26 @@ class PositionPricing:
         if self._line.processing.shape[1] > 1:
             self._climb(length, effort, context)
             return
-        steps = one_stage.climb(self._flows, self._prices, self._temperature, COLD * self._spread, context)
-        for prices, temperature in islice(steps, ONE_STAGE_STEPS * effort):
-            self._prices, self._temperature = prices, temperature
+        if self._one_stage is None:
+            places = self._places(self._prices, self._temperature, context)
+            if places is None:
+                return
+            inverse = NEWTON_SHARE * price_changes(places, np.eye(len(places)))
+            self._one_stage = QuasiNewton(self._prices, inverse, self._temperature, COLD * self._spread)
+
+        def visits(prices: Floats, temperature: float) -> Floats | None:
+            places = self._places(prices, temperature, context)
+            return None if places is None else places.sum(axis=0)
+
+        self._one_stage.climb(visits, ONE_STAGE_STEPS * effort)
+        self._prices = self._one_stage.prices
+
+    def _places(self, prices: Floats, temperature: float, context: EngineContext) -> Floats | None:
+        """[position, job]: the chances, for paths that start from nothing. None if time runs out."""
+        paths = Paths(self._flows.knots, self._flows.nodes - prices, self._flows.arcs, temperature)
+        if len(prices) <= BY_PAIRS_MOST_JOBS and temperature < BY_PAIRS_BELOW * self._spread:
+            return None if context.over() else paths.places_without_returns()
+        return paths.visits().places if paths.sum_backward(context) else None
 
     def _climb(self, length: int, effort: int, context: EngineContext) -> None:
         """Move the flows and the prices together, with steps that shrink toward the end."""
