@@ -56,6 +56,8 @@ def _time_indexed_beats_cpsat(shop: Shop) -> bool:
     """CP-SAT is the faster on tiny shops, and where deadlines and fixed times let it rule out a lot."""
     if not models.time_indexed.takes(shop) or shop.jobs < period_limits.PROVES_FROM_JOBS:
         return False
+    if not shop.least_processing.all():  # our tree cannot order operations that take no time
+        return False
     steady_sum = traits.adds_up(shop) and traits.convex_costs(shop)
     rules_out_little = shop.has_setups or shop.deteriorates or not shop.costs.date.any()
     return steady_sum and rules_out_little and period_limits.is_exact(shop)

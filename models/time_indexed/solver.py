@@ -21,7 +21,7 @@ TARGET_STEP = 0.05  # the share of the gap by which a target lies above the boun
 
 
 def time_indexed(shop: Shop, context: EngineContext) -> None:
-    """It returns early only if the shop is too large, or the periods too coarse to go on."""
+    """It returns early only if the shop is too large, or the periods leave an order open."""
     shared = context.shared
     earliest = earliest_times(shop)
     shared.prove(job_bound(shop, earliest), "job bound")
@@ -52,7 +52,7 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
 
 
 def _answer(question: Question, nodes: Nodes, prices: Array, context: EngineContext) -> Array:
-    """Prove as much as the time allows. Return the root's best prices."""
+    """Prove as much as the time allows. Return the root's last prices."""
     root = ascend_root(question, nodes, prices, context)
     if root.useful:
         Tree(question, root.useful, root.prices, root.bound).search(context)

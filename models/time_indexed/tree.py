@@ -18,7 +18,9 @@ from flowshop.models.time_indexed.network import Nodes
 from flowshop.models.time_indexed.relaxation import REFUTED, SOURCE, Question, Relaxation
 
 PACE = Pace(step=0.35, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, most_runs=3.0)
-STEPS = 50  # for a subproblem. More give a smaller tree, and fewer a faster one
+# More steps for a subproblem give a smaller tree, and fewer a faster one. More nodes need more steps.
+FEWEST_STEPS = 50
+NODES_PER_STEP = 150
 ROUNDING_EVERY = 16  # subproblems, since timing a plan takes about as long as bounding one
 MOST_BYTES = 300_000_000  # of waiting subproblems. Beyond it, each thread goes on depth first
 NODES_IN_HAND = 4_000_000  # on all threads together, at about 150 bytes each
@@ -60,6 +62,7 @@ class Tree:
         self._pace = PACE._replace(
             step=PACE.step * question.price_scale / float(question.metric[:, 0].mean())
         )
+        self._steps = max(FEWEST_STEPS, len(root.table) // NODES_PER_STEP)
         self._numbers = count(0, -1)
         everything = np.packbits(np.ones(len(root.table), bool))
         self._waiting = [Subproblem(bound, next(self._numbers), everything, prices, 0, 0.0)]
@@ -70,7 +73,7 @@ class Tree:
         self._length = max(1.0, question.shop.least_processing.mean() / question.units.grain)
         # Pseudocosts: what splitting by each choice has gained, and for how much doubt.
         self._gains, self._doubts = np.zeros((2, 2 * len(question.network.previous)))
-        self.bounded = 0
+        self._bounded = 0
 
     def search(self, context: EngineContext) -> None:
         run_tasks(context, list(self._hands), self._step)
@@ -117,13 +120,13 @@ class Tree:
             relaxation = Relaxation(question.network, self._root.only(kept))
             hand.work = _Work(np.flatnonzero(kept), relaxation, question.new_ascent(subproblem.prices))
         work = hand.work
-        steps = range(work.steps, min(STEPS, work.steps + work.relaxation.steps_in_a_slice))
+        steps = range(work.steps, min(self._steps, work.steps + work.relaxation.steps_in_a_slice))
         work.relaxation.ascend(work.ascent, self._pace, steps)
         work.steps = steps.stop
-        if work.steps < STEPS:
+        if work.steps < self._steps:
             return None
         bound, reduced = work.relaxation.bound(work.ascent.mean)
-        self.bounded += 1
+        self._bounded += 1
         gap = question.cutoff + 1 - subproblem.bound
         if subproblem.doubt and gap > 0:
             self._gains[subproblem.choice] += min(1, max(0, bound - subproblem.bound) / gap)
@@ -141,7 +144,7 @@ class Tree:
         mean = (self._gains.sum() + 1) / (self._doubts.sum() + 1)
         worth = (self._gains + mean) / (self._doubts + 1)
         parts = split(question.shop, table, usage, self._length, worth)
-        if parts is None or self.bounded % ROUNDING_EVERY == 1:
+        if parts is None or self._bounded % ROUNDING_EVERY == 1:
             solution = evaluate(question.shop, rounded(question.shop, table, usage))
             question.shared.offer(solution, SOURCE)
         if parts is None:
