@@ -51,6 +51,7 @@ TOUR_MOST_JOBS = 3000  # its dense matrices of floats then take some hundred MB
 ENDS_FROM_JOBS = 19  # with fewer, `branch` is done before the ends have tuned their prices
 BRANCH_FIRST_TRIAL = Budget(share=0.05, most_seconds=1.0)  # most plain shops need no more
 ENDS_TRIAL = Budget(share=0.2, most_seconds=2.0)
+ENDS_BEFORE_SUBSETS = Budget(share=0.3, most_seconds=15.0)  # with large setups they prove far sooner
 BRANCH_SECOND_TRIAL = Budget(share=0.15, most_seconds=6.0)
 
 # CP-SAT has threads of its own, which cannot be paused. So it runs alone, for a fixed share.

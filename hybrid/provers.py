@@ -77,8 +77,8 @@ def _branch_with_ends(shop: Shop) -> EngineFunction:
 
 
 def _ends_then_branch(shop: Shop, context: EngineContext) -> None:
-    """The ends have a good bound, and often a proof, before the tree over subsets has filled its tables."""
-    _lifts(models.ends, shop, context.part(*budgets.ENDS_TRIAL))
+    """The ends soon have a good bound, and often a proof. The tree over subsets finishes what they leave."""
+    _lifts(models.ends, shop, context.part(*budgets.ENDS_BEFORE_SUBSETS))
     _lifts(models.branch, shop, context)
 
 
