@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.tasks import Worker, run_tasks
@@ -21,6 +22,7 @@ PACE = Pace(step=0.35, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, 
 # More steps for a subproblem give a smaller tree, and fewer a faster one. More nodes need more steps.
 FEWEST_STEPS = 50
 NODES_PER_STEP = 150
+NARROW_GAP = 0.004  # below it the steps shrink with the gap, or their errors would hide it
 ROUNDING_EVERY = 16  # subproblems, since timing a plan takes about as long as bounding one
 MOST_BYTES = 300_000_000  # of waiting subproblems. Beyond it, each thread goes on depth first
 NODES_IN_HAND = 4_000_000  # on all threads together, at about 150 bytes each
@@ -121,7 +123,7 @@ class Tree:
             hand.work = _Work(np.flatnonzero(kept), relaxation, question.new_ascent(subproblem.prices))
         work = hand.work
         steps = range(work.steps, min(self._steps, work.steps + work.relaxation.steps_in_a_slice))
-        work.relaxation.ascend(work.ascent, self._pace, steps)
+        work.relaxation.ascend(work.ascent, self._pace_for(subproblem.bound), steps)
         work.steps = steps.stop
         if work.steps < self._steps:
             return None
@@ -135,6 +137,13 @@ class Tree:
         if bound > question.cutoff or not on_routes(question.network, work.relaxation.nodes, useful):
             return []
         return self._branch(work, useful, max(subproblem.bound, bound))
+
+    def _pace_for(self, bound: int) -> Pace:
+        question = self._question
+        if not traits.adds_up(question.shop):
+            return self._pace
+        value = question.units.scaled(question.shared.best.value) + 1
+        return self._pace._replace(step=self._pace.step * min(1.0, (value - bound) / (NARROW_GAP * value)))
 
     def _branch(self, work: _Work, useful: Array, bound: int) -> list[Subproblem]:
         question = self._question
