@@ -63,7 +63,8 @@ class Balance:
             return self._cores * (1 - budgets.LEAST_SHARE)
         free = self._cores - min(1, self._cores / 2)
         search_rate = budgets.SECOND_SEARCH_WORTH * self._search.rate
-        if not search_rate or self._proof.spent < budgets.PROOF_TRIAL_SECONDS:
+        trial = budgets.PROOF_TRIAL_SECONDS if self._proof.gains[-1] else budgets.FIRST_GAIN_SECONDS
+        if not search_rate or self._proof.spent < trial:
             return free
         share = self._proof.rate / (self._proof.rate + search_rate)
         return free * max(budgets.LEAST_SHARE, share)

@@ -31,7 +31,8 @@ GRACE_SECONDS = 0.25
 # How `auto` divides its cores between the search and the proof.
 BALANCE_SECONDS = 0.03  # from one decision to the next: a few slices of a kernel
 RECENT_SHARE = 0.75  # a side's rate is taken over so much of its time. Less would miss a bound's last step
-PROOF_TRIAL_SECONDS = 1.0  # a prover fills its tables before it has anything to show
+PROOF_TRIAL_SECONDS = 1.0  # over less, a prover's rate says little
+FIRST_GAIN_SECONDS = 5.0  # on a large shop it fills its tables for long before it has anything to show
 LEAST_SHARE = 0.1  # that a side keeps however slow it is, so that a later gain is seen
 # Threads of the search do not add up: a further one gains only about so much of what the first does.
 SECOND_SEARCH_WORTH = 0.1
