@@ -35,7 +35,8 @@ GRACE_SECONDS = 0.25
 # How `auto` divides its cores between the search and the proof.
 BALANCE_SECONDS = 0.03  # from one decision to the next: a few slices of a kernel
 RECENT_SHARE = 0.75  # a side's rate is taken over so much of its time. Less would miss a bound's last step
-PROOF_TRIAL_SECONDS = 1.0  # a prover fills its tables before it has anything to show
+PROOF_TRIAL_SECONDS = 1.0  # over less, a prover's rate says little
+FIRST_GAIN_SECONDS = 5.0  # on a large shop it fills its tables for long before it has anything to show
 LEAST_SHARE = 0.1  # that a side keeps however slow it is, so that a later gain is seen
 # Threads of the search do not add up: a further one gains only about so much of what the first does.
 SECOND_SEARCH_WORTH = 0.1
@@ -50,6 +51,13 @@ PATIENCE_POWER = 5
 TOUR_FROM_JOBS = 13
 TOUR_WITH_RELEASES_FROM_JOBS = 21  # a tour then only bounds, so branch and bound goes as far as it can
 TOUR_MOST_JOBS = 3000  # its dense matrices of floats then take some hundred MB
+
+# Shops that both `branch` and `ends` take. A trial's unfinished tree is lost, so trials are short.
+ENDS_FROM_JOBS = 19  # with fewer, `branch` is done before the ends have tuned their prices
+BRANCH_FIRST_TRIAL = Budget(share=0.05, most_seconds=1.0)  # most plain shops need no more
+ENDS_TRIAL = Budget(share=0.2, most_seconds=2.0)
+ENDS_BEFORE_SUBSETS = Budget(share=0.3, most_seconds=15.0)  # with large setups they prove far sooner
+BRANCH_SECOND_TRIAL = Budget(share=0.15, most_seconds=6.0)
 
 # CP-SAT has threads of its own, which cannot be paused. So it runs alone, for a fixed share.
 CPSAT_LIKELY_SHARE = 0.9

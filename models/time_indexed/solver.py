@@ -21,7 +21,7 @@ TARGET_STEP = 0.05  # the share of the gap by which a target lies above the boun
 
 
 def time_indexed(shop: Shop, context: EngineContext) -> None:
-    """It returns early only if the shop is too large, or the periods too coarse to go on."""
+    """It returns early only if the shop is too large, or the periods leave an order open."""
     shared = context.shared
     earliest = earliest_times(shop)
     shared.prove(job_bound(shop, earliest), "job bound")
@@ -34,9 +34,9 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
     grain = size_limits.grain_for(shop, span)
     units = Units(grain, span // grain + 1, COST_BITS - best.value.bit_length())
     network = build_network(shop, units)
-    nodes = build_nodes(shop, earliest, units, best.value)
-    first = None if context.over() else first_prices(shop, earliest, ends, units, network, nodes, context)
-    if first is None:
+    nodes = build_nodes(shop, earliest, units, best.value, context)
+    first = nodes and first_prices(shop, earliest, ends, units, network, nodes, context)
+    if not nodes or not first:
         return
     network, prices, metric = first
     if traits.adds_up(shop):
@@ -45,13 +45,14 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
     while not context.over():
         target = shared.bound + int(TARGET_STEP * (shared.best.value - shared.bound))
         question = Question(shop, units, network, metric, shared, target)
-        prices = _answer(question, build_nodes(shop, earliest, units, target), prices, context)
+        if nodes := build_nodes(shop, earliest, units, target, context):
+            prices = _answer(question, nodes, prices, context)
         if shared.bound <= target < shared.best.value:
             return
 
 
 def _answer(question: Question, nodes: Nodes, prices: Array, context: EngineContext) -> Array:
-    """Prove as much as the time allows. Return the root's best prices."""
+    """Prove as much as the time allows. Return the root's last prices."""
     root = ascend_root(question, nodes, prices, context)
     if root.useful:
         Tree(question, root.useful, root.prices, root.bound).search(context)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.tasks import Worker, run_tasks
@@ -17,8 +18,11 @@ from flowshop.models.time_indexed.branching import fixes_a_plan, on_routes, roun
 from flowshop.models.time_indexed.network import Nodes
 from flowshop.models.time_indexed.relaxation import REFUTED, SOURCE, Question, Relaxation
 
-PACE = Pace(step=0.04, patience=10.0, cooling=0.5, momentum=0.7, mean_span=0.2, most_runs=3.0)
-STEPS = 60  # for a subproblem. More give a smaller tree, and fewer a faster one
+PACE = Pace(step=0.35, patience=10.0, cooling=1.0, momentum=0.7, mean_span=0.2, most_runs=3.0)
+# More steps for a subproblem give a smaller tree, and fewer a faster one. More nodes need more steps.
+FEWEST_STEPS = 50
+NODES_PER_STEP = 150
+NARROW_GAP = 0.004  # below it the steps shrink with the gap, or their errors would hide it
 ROUNDING_EVERY = 16  # subproblems, since timing a plan takes about as long as bounding one
 MOST_BYTES = 300_000_000  # of waiting subproblems. Beyond it, each thread goes on depth first
 NODES_IN_HAND = 4_000_000  # on all threads together, at about 150 bytes each
@@ -57,6 +61,10 @@ class Tree:
     def __init__(self, question: Question, root: Nodes, prices: Array, bound: int) -> None:
         self._question = question
         self._root = root
+        self._pace = PACE._replace(
+            step=PACE.step * question.price_scale / float(question.metric[:, 0].mean())
+        )
+        self._steps = max(FEWEST_STEPS, len(root.table) // NODES_PER_STEP)
         self._numbers = count(0, -1)
         everything = np.packbits(np.ones(len(root.table), bool))
         self._waiting = [Subproblem(bound, next(self._numbers), everything, prices, 0, 0.0)]
@@ -67,7 +75,7 @@ class Tree:
         self._length = max(1.0, question.shop.least_processing.mean() / question.units.grain)
         # Pseudocosts: what splitting by each choice has gained, and for how much doubt.
         self._gains, self._doubts = np.zeros((2, 2 * len(question.network.previous)))
-        self.bounded = 0
+        self._bounded = 0
 
     def search(self, context: EngineContext) -> None:
         run_tasks(context, list(self._hands), self._step)
@@ -114,13 +122,13 @@ class Tree:
             relaxation = Relaxation(question.network, self._root.only(kept))
             hand.work = _Work(np.flatnonzero(kept), relaxation, question.new_ascent(subproblem.prices))
         work = hand.work
-        steps = range(work.steps, min(STEPS, work.steps + work.relaxation.steps_in_a_slice))
-        work.relaxation.ascend(work.ascent, PACE._replace(step=PACE.step * question.price_scale), steps)
+        steps = range(work.steps, min(self._steps, work.steps + work.relaxation.steps_in_a_slice))
+        work.relaxation.ascend(work.ascent, self._pace_for(subproblem.bound), steps)
         work.steps = steps.stop
-        if work.steps < STEPS:
+        if work.steps < self._steps:
             return None
         bound, reduced = work.relaxation.bound(work.ascent.mean)
-        self.bounded += 1
+        self._bounded += 1
         gap = question.cutoff + 1 - subproblem.bound
         if subproblem.doubt and gap > 0:
             self._gains[subproblem.choice] += min(1, max(0, bound - subproblem.bound) / gap)
@@ -130,6 +138,13 @@ class Tree:
             return []
         return self._branch(work, useful, max(subproblem.bound, bound))
 
+    def _pace_for(self, bound: int) -> Pace:
+        question = self._question
+        if not traits.adds_up(question.shop):
+            return self._pace
+        value = question.units.scaled(question.shared.best.value) + 1
+        return self._pace._replace(step=self._pace.step * min(1.0, (value - bound) / (NARROW_GAP * value)))
+
     def _branch(self, work: _Work, useful: Array, bound: int) -> list[Subproblem]:
         question = self._question
         members = work.members[useful]
@@ -138,7 +153,7 @@ class Tree:
         mean = (self._gains.sum() + 1) / (self._doubts.sum() + 1)
         worth = (self._gains + mean) / (self._doubts + 1)
         parts = split(question.shop, table, usage, self._length, worth)
-        if parts is None or self.bounded % ROUNDING_EVERY == 1:
+        if parts is None or self._bounded % ROUNDING_EVERY == 1:
             solution = evaluate(question.shop, rounded(question.shop, table, usage))
             question.shared.offer(solution, SOURCE)
         if parts is None:
