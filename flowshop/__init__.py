@@ -18,15 +18,17 @@ if TYPE_CHECKING:
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.reports.report import Report, report
-    from flowshop.result import Operation, Progress, Result, SecondObjective
+    from flowshop.result import Changes, Move, Operation, Progress, Result, SecondObjective
     from flowshop.version import __version__ as __version__
 
 __all__ = [
     "Campaign",
+    "Changes",
     "InfeasibleError",
     "InputError",
     "Instance",
     "Model",
+    "Move",
     "Operation",
     "Progress",
     "Report",
@@ -53,7 +55,7 @@ _HOMES = {
     "instances.generators.recipes": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
-    "result": ("Operation", "Progress", "Result", "SecondObjective"),
+    "result": ("Changes", "Move", "Operation", "Progress", "Result", "SecondObjective"),
     "version": ("__version__",),
 }
 

@@ -26,7 +26,7 @@ from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
-from flowshop.old_plan import OldPlan, moment_of
+from flowshop.old_plan import OldPlan, first_setups, moment_of
 from flowshop.result import Operation, Progress, Result, SecondObjective
 
 SECOND_DECIMALS = 6  # of the seconds in a result: finer digits are noise
@@ -237,6 +237,7 @@ class ShopSolver:
             gap=float(Fraction(value - bound, value)) if value else 0.0,
             then=None if outcome.then is None else _second_objective(outcome.then),
             now=shop.past and to_user(shop.past.now, shop.tick),
+            first_setups=first_setups(shop, outcome.schedule),
             sequence=[shop.job_names[job] for job in _sequence(shop, outcome.schedule)],
             operations=operations,
             history=self.history,

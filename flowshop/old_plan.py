@@ -164,6 +164,18 @@ class OldPlan:
         return self.shop.time_text(ticks)
 
 
+def first_setups(shop: Shop, schedule: Schedule) -> dict[tuple[str, int], float]:
+    """[stage, machine]: no setup for its first operation after the past begins sooner."""
+    if not (past := shop.past):
+        return {}
+    begins = {}
+    for job, stage, machine, start, _ in reversed(schedule):
+        if start >= past.now:
+            name = shop.stage_names[stage], machine - shop.first_machine.item(stage) + 1
+            begins[name] = to_user(past.setup_begins(machine, job, 0), shop.tick)
+    return begins
+
+
 def moment_of(shop: Shop, now: Any) -> Ticks:
     """Require a number of units, or in a shop with an origin a date, and a shop that can be replanned."""
     if not shop.flow.is_free:

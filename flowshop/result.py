@@ -5,9 +5,18 @@ from dataclasses import dataclass
 
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
-from flowshop.result_data import Operation, Progress, ResultData, SecondObjective
+from flowshop.result_data import Changes, Move, Operation, Progress, ResultData, SecondObjective
 
-__all__ = ["CHART_SUFFIXES", "SUFFIXES", "Operation", "Progress", "Result", "SecondObjective"]
+__all__ = [
+    "CHART_SUFFIXES",
+    "SUFFIXES",
+    "Changes",
+    "Move",
+    "Operation",
+    "Progress",
+    "Result",
+    "SecondObjective",
+]
 
 SUFFIXES = ".json", ".xlsx", ".csv"
 CHART_SUFFIXES = ".html", ".png", ".svg", ".pdf"

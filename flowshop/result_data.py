@@ -85,6 +85,8 @@ class ResultData:
     then: SecondObjective | None = None  # only if a second objective was asked for
     now: float | None = field(default=None, repr=False)  # the bound is for the schedules with the same past
     changes: Changes | None = field(default=None, repr=False)  # only from replanning
+    # [stage, machine]: when its first setup after the past can begin. It is for plans and charts, not for files.
+    first_setups: dict[tuple[str, int], float] = field(default_factory=dict, repr=False, compare=False)
     # Only from `check`, which also searches. The optimum lies between `bound` and `best_value`.
     best_value: float | None = field(default=None, repr=False)
     better: Self | None = field(default=None, repr=False)  # the schedule of that value, if it is another
@@ -110,6 +112,7 @@ class ResultData:
         """The content of the JSON file."""
         document = {"format": self.format_version} | vars(self)
         del document["shop"]
+        document.pop("first_setups", None)
         if self.shop.origin:
             document |= {"origin": self.shop.origin, "time_unit": self.shop.time_unit}
         if self.now is None:

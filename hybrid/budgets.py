@@ -59,6 +59,8 @@ ENDS_TRIAL = Budget(share=0.2, most_seconds=2.0)
 ENDS_BEFORE_SUBSETS = Budget(share=0.3, most_seconds=15.0)  # with large setups they prove far sooner
 BRANCH_SECOND_TRIAL = Budget(share=0.15, most_seconds=6.0)
 
+CLASSIC_SHARE = 0.4  # for a plant's classic shop, where that lacks stages or downtime and may be far too easy
+
 # CP-SAT has threads of its own, which cannot be paused. So it runs alone, for a fixed share.
 CPSAT_LIKELY_SHARE = 0.9
 CPSAT_LIKELY_JOBS = 12  # up to here a proof is likely

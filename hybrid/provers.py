@@ -2,6 +2,7 @@
 
 from flowshop.hybrid import budgets
 from flowshop.instances import traits
+from flowshop.instances.runtime.clock import startup
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
@@ -15,6 +16,8 @@ from flowshop.models.time_indexed import size_limits as period_limits
 
 def provers_for(shop: Shop) -> list[EngineFunction]:
     """Each runs until it has nothing more to give, and then the next begins."""
+    if not traits.classic(shop):
+        return _for_a_plant(shop)
     tour_from = budgets.TOUR_FROM_JOBS if traits.fits_a_tour(shop) else budgets.TOUR_WITH_RELEASES_FROM_JOBS
     if models.subtours.takes(shop) and shop.jobs >= tour_from:
         return [models.subtours] if shop.jobs <= budgets.TOUR_MOST_JOBS else []
@@ -24,7 +27,7 @@ def provers_for(shop: Shop) -> list[EngineFunction]:
         return [models.ends]
     if models.priced.takes(shop) and priced_limits.fits(shop):
         return [models.priced, models.lagrangian]
-    if models.time_indexed.takes(shop) and period_limits.suits(shop):
+    if traits.free_orders(shop) and _suits_time_indexed(shop):
         if models.lagrangian.takes(shop) and not period_limits.is_exact(shop):
             return [models.lagrangian, models.time_indexed]  # the first loses less to coarse periods
         return [models.time_indexed]
@@ -40,8 +43,50 @@ def share_of_cpsat(shop: Shop) -> float:
         return 0
     if _time_indexed_beats_cpsat(shop):
         return 0
+    if _stops_as_a_whole(shop) and shop.objective.is_last_end and shop.jobs > budgets.CPSAT_LIKELY_JOBS:
+        return 0
     likely = shop.jobs <= budgets.CPSAT_LIKELY_JOBS
     return budgets.CPSAT_LIKELY_SHARE if likely else budgets.CPSAT_POSSIBLE_SHARE
+
+
+def _for_a_plant(shop: Shop) -> list[EngineFunction]:
+    """With calendars or skips. Its classic shop has the stronger provers, but may leave out a lot."""
+    by_time: list[EngineFunction] = [models.time_indexed] if _suits_time_indexed(shop) else []
+    if not traits.uncapped(shop) or not traits.has_common_stage(shop):
+        return by_time
+    if not by_time:
+        return [_as_classic]
+    loses_the_nights = (
+        shop.costs.rate.any() and not shop.objective.is_last_end and not traits.always_working(shop)
+    )
+    if traits.free_orders(shop) or loses_the_nights:
+        return by_time
+    if _stops_as_a_whole(shop):
+        return [_as_classic, *by_time]
+    return [lambda shop, context: _as_classic(shop, context.part(budgets.CLASSIC_SHARE)), *by_time]
+
+
+def _stops_as_a_whole(shop: Shop) -> bool:
+    """Is it a permutation plant whose classic shop has all its stages and all its downtime?"""
+    one_calendar = len(set(shop.calendars)) == 1 and not traits.always_working(shop)
+    return traits.one_order(shop) and traits.full_routes(shop) and one_calendar
+
+
+def _as_classic(shop: Shop, context: EngineContext) -> None:
+    with startup:
+        from flowshop.models.bounds.classic import ClassicShop
+        from flowshop.models.bounds.earliest import earliest_times
+
+    def prove(classic: Shop, own: EngineContext) -> None:
+        _lifts(models.quick_bound, classic, own.part(*budgets.QUICK_BOUND))
+        for prover in provers_for(classic):
+            _lifts(prover, classic, own)
+
+    ClassicShop(shop, earliest_times(shop)).run(prove, context)
+
+
+def _suits_time_indexed(shop: Shop) -> bool:
+    return models.time_indexed.takes(shop) and period_limits.suits(shop)
 
 
 def _suits_branch(shop: Shop) -> bool:
@@ -54,6 +99,8 @@ def _suits_branch(shop: Shop) -> bool:
 
 def _time_indexed_beats_cpsat(shop: Shop) -> bool:
     """CP-SAT is the faster on tiny shops, and where deadlines and fixed times let it rule out a lot."""
+    if not traits.free_orders(shop) or not traits.classic(shop):
+        return False
     if not models.time_indexed.takes(shop) or shop.jobs < period_limits.PROVES_FROM_JOBS:
         return False
     if not shop.least_processing.all():  # our tree cannot order operations that take no time

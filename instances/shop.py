@@ -14,7 +14,7 @@ from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
 from flowshop.instances.calendars import Calendar
 from flowshop.instances.costs import Cap, Costs
 from flowshop.instances.fields import FIELDS
-from flowshop.instances.flows import Flow
+from flowshop.instances.flows import BUFFERED, Flow
 from flowshop.instances.objectives import Objective
 from flowshop.instances.shifts import Shift, closed_seconds, shifts_of
 from flowshop.instances.slots import Past, Ticks
@@ -156,6 +156,13 @@ class Shop:
             absent = ticks == field.absent_mark
             arrays[field.key] = np.where(absent, ticks, np.where(absent, 0, ticks) * factor)
         return replace(self, **arrays, tick=tick, weight_unit=weight_unit)
+
+    def buffered(self) -> "Shop":
+        """The same shop without the rules of its flow. No schedule is lost by that."""
+        return replace(self, flow=BUFFERED)
+
+    def without_calendars(self) -> "Shop":
+        return replace(self, downtime=np.zeros((self.machines, 1, 2), np.int64), shifts=())
 
     def capped(self, value: int, then: Objective) -> "Shop":
         """The shop that seeks the best in `then` among the schedules of at most this value."""

@@ -35,6 +35,13 @@ class Stretches(NamedTuple):
         index = self.before.searchsorted(work, "right").clip(1) - 1
         return np.asarray(work + self.begin[index] - self.before[index])
 
+    def next_fit(self, work: Array, lengths: Array) -> Ints:
+        """In working time: the first start from each on after which its length passes no span's end."""
+        after = self.before + self.end - self.begin
+        while (passes := work + lengths > (stops := after[after.searchsorted(work, "right")])).any():
+            work = np.where(passes, stops, work)
+        return np.asarray(work)
+
     def done_at(self, work: Array) -> Ints:
         """The first moment with so much working time."""
         return self.moment_at(work - 1) + 1

@@ -40,7 +40,7 @@ def ends() -> EngineCode:
 
 @engine(
     "branch and bound on a time-indexed relaxation",
-    needs=(traits.classic, traits.free_orders, traits.uncapped),
+    needs=(traits.uncapped,),
 )
 def time_indexed() -> EngineCode:
     from flowshop.models.time_indexed.solver import time_indexed

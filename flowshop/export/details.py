@@ -9,7 +9,7 @@ from flowshop.export.orders import Order, orders_of
 from flowshop.instances.calendars import Calendar
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.shop import Shop
-from flowshop.instances.slots import Past, Schedule, Slot, Ticks
+from flowshop.instances.slots import Slot, Ticks
 from flowshop.instances.units import to_ticks, to_user
 from flowshop.result_data import Move, ResultData
 
@@ -47,7 +47,7 @@ def details_of(result: ResultData) -> list[Detail]:
     orders = orders_of(result)
     moves = {(move.job, move.stage): move for move in result.changes.moves} if result.changes else {}
     new_jobs = set(result.changes.new_jobs if result.changes else ())
-    past = _past_of(result, slots)
+    now = None if result.now is None else to_ticks(result.now, shop.tick)
 
     def in_units(spans: list[tuple[Ticks, Ticks]]) -> Spans:
         return [(to_user(begin, shop.tick), to_user(end, shop.tick)) for begin, end in spans]
@@ -57,8 +57,10 @@ def details_of(result: ResultData) -> list[Detail]:
     for operation, slot in zip(result.operations, slots, strict=True):
         calendar = shop.calendars[slot.machine]
         previous, free = last_on.get(slot.machine, (None, 0))
-        if past and slot.start >= past.now and (previous is None or previous.start < past.now):
-            free = past.setup_begins(slot.machine, slot.job, free)
+        if now is not None and slot.start >= now and (previous is None or previous.start < now):
+            free = max(
+                free, to_ticks(result.first_setups.get((operation.stage, operation.machine), 0), shop.tick)
+            )
         setup = shop.setup(slot.machine, None if previous is None else previous.job, slot.job)
         setup_end = min(slot.start, calendar.end_of(free, setup))  # in the past it may have been cut short
         work_spans = _work_spans(calendar, slot)
@@ -119,23 +121,3 @@ def _penalty(shop: Shop, slot: Slot, work: Ticks) -> Ticks:
     """What a late start adds. An overrun in the past is no deterioration."""
     processing = shop.processing.item(slot.job, slot.machine)
     return max(0, min(work, shop.duration(slot.job, slot.machine, slot.start)) - processing)
-
-
-def _past_of(result: ResultData, slots: Schedule) -> Past | None:
-    """As much of the past as tells when setups begin. The old plan's times follow from the changes."""
-    if result.now is None:
-        return None
-    shop = in_ticks(result.shop)
-    changes = result.changes
-    moves = {(move.job, move.stage): move for move in changes.moves} if changes else {}
-    new_jobs = set(changes.new_jobs if changes else ())
-    waiting = []  # the old start, the old machine and the job of each operation that has not begun
-    for operation, slot in zip(result.operations, slots, strict=True):
-        if move := moves.get((operation.job, operation.stage)):
-            waiting.append((move.old_start, slot.machine + move.old_machine - move.machine, slot.job))
-        elif operation.start >= result.now and operation.job not in new_jobs:
-            waiting.append((operation.start, slot.machine, slot.job))
-    setting_up: dict[int, int] = {}
-    for _, machine, job in sorted(waiting, key=lambda entry: entry[0]):
-        setting_up.setdefault(machine, job)
-    return Past(cast(int, to_ticks(result.now, shop.tick)), {}, setting_up, {})

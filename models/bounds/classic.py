@@ -12,7 +12,6 @@ import numpy as np
 
 from flowshop.instances import traits
 from flowshop.instances.arrays import NEVER, Ints
-from flowshop.instances.flows import BUFFERED
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.runtime.shared_best import SharedBest
@@ -29,7 +28,9 @@ class ClassicShop:
     def __init__(self, plant: Shop, earliest: Earliest) -> None:
         self.plant = plant
         self._stages = np.flatnonzero(plant.visits.all(axis=0))
-        self._machines = np.array([machine for stage in self._stages.tolist() for machine in plant.machines_of(stage)])
+        self._machines = np.array(
+            [machine for stage in self._stages.tolist() for machine in plant.machines_of(stage)]
+        )
         self._clock = Stretches.of((plant.calendars[machine] for machine in self._machines), plant.horizon)
         self._tail = earliest.tail[:, self._stages[-1]]
         self.shop = self._shop(earliest)
@@ -57,7 +58,7 @@ class ClassicShop:
         )
         dates = plant.deterioration_date[:, machines]
         return replace(
-            plant,
+            plant.buffered(),
             stage_names=tuple(plant.stage_names[stage] for stage in stages),
             first_machine=np.append(0, np.diff(plant.first_machine)[stages].cumsum()),
             processing=plant.processing.take(machines, axis=1),
@@ -69,12 +70,9 @@ class ClassicShop:
             transfer=np.append(0, between.min(axis=0) * traits.always_working(plant)),
             deterioration_date=np.ascontiguousarray(self._on_clock(dates, dates)),
             deterioration_penalty=plant.deterioration_penalty.take(machines, axis=1),
-            downtime=np.zeros((len(machines), 1, 2), np.int64),
             resumable=(True,) * len(stages),
-            shifts=(),
-            flow=BUFFERED,
             precedences=(),
-        )
+        ).without_calendars()
 
     def _on_clock(self, dates: Ints, moments: Ints) -> Ints:
         """The moments in working time, but NEVER where the dates are."""

@@ -5,17 +5,18 @@ Nothing here bears on the bound's validity.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from flowshop.instances import traits
-from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.instances.arrays import NEVER, Array, Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds import lagrangian
-from flowshop.models.bounds.earliest import Earliest
+from flowshop.models.bounds.earliest import Earliest, earliest_times
 from flowshop.models.bounds.relaxations import whole_shop
 from flowshop.models.time_indexed.network import (
     ARRIVAL,
@@ -70,7 +71,7 @@ def first_prices(
     shares = (loads / loads.max()) ** (BOTTLENECK_POWER if traits.adds_up(shop) else REFUTING_POWER)
     shares /= shares.sum()
     prices = np.zeros((len(network.anchor), 1 + units.periods))
-    anchor = np.append((ends.T.ravel() // units.grain).clip(max=units.periods), 0)
+    anchor = np.append(units.period_of(ends.T.ravel()), 0)
     if traits.adds_up(shop):
         rents = _Rents(shop, network, nodes, _priced_time(shop, earliest, ends, units, context), context)
         prices[:-1, 1:], anchor[:-1] = _curves(shop, units, rents, shares)
@@ -130,16 +131,33 @@ class _Rents(NamedTuple):
 
 def _priced_time(shop: Shop, earliest: Earliest, ends: Ints, units: Units, context: EngineContext) -> Floats:
     """[machine, period]: the price of all the time before it, by the relaxation in which jobs plan alone."""
-    whole = whole_shop(shop, earliest, ends)
+    is_classic = traits.classic(shop)
+    slowdown = (1 + ends.max()) / (1 + units.clock.working_time(ends).max())
+    if not is_classic:
+        shop = _guess_as_classic(shop, units)
+        earliest = earliest_times(shop)
+    whole = whole_shop(shop, earliest, units.clock.working_time(ends))
     grid = lagrangian.first_grid(whole)
     part = context.part(MACHINE_TIME)
     for bound in islice(lagrangian.ascend(whole, grid, context), MACHINE_ROUNDS):
-        context.shared.prove(bound, "lagrangian")
+        if is_classic:
+            context.shared.prove(bound, "lagrangian")
         if part.over():
             break
     buckets = (np.arange(units.periods + 1) * units.grain - grid.origin) / grid.grain
     summed = [np.interp(buckets, np.arange(len(row)), row) for row in grid.summed]
-    return np.asarray(np.array(summed) * 2.0**units.cost_shift)
+    return np.asarray(np.array(summed) * slowdown * 2.0**units.cost_shift)
+
+
+def _guess_as_classic(shop: Shop, units: Units) -> Shop:
+    """On the network's clock, with no time for a skipped stage. It is near the shop, but no relaxation."""
+    visits = np.repeat(shop.visits, np.diff(shop.first_machine), axis=1)
+    return replace(
+        shop.without_calendars(),
+        processing=shop.processing * visits,
+        release=units.clock.working_time(shop.release),
+        due=np.where(shop.due == NEVER, NEVER, units.clock.working_time(shop.due)),
+    )
 
 
 def _curves(shop: Shop, units: Units, rents: _Rents, shares: Floats) -> tuple[Floats, Ints]:

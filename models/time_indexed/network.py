@@ -2,6 +2,7 @@
 
 Every schedule maps to one node for each operation. The nodes of a machine then form a path, on which
 neighbours have their setup between them. All times are rounded down to periods, so this holds at any grain.
+Periods count only the time in which some machine works.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from flowshop.instances.arrays import INELIGIBLE, Array, Ints
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
+from flowshop.instances.stretches import Stretches
 from flowshop.models.bounds.earliest import Earliest
 
 # The columns of the table of nodes. An operation's number is stage × jobs + job.
@@ -51,6 +53,10 @@ class Units(NamedTuple):
     grain: int  # the ticks in a period
     periods: int
     cost_shift: int  # a cost in the network is the shop's × 2 to this power, rounded down
+    clock: Stretches  # it runs whenever some machine works
+
+    def period_of(self, moments: Ints) -> Ints:
+        return np.asarray((self.clock.working_time(moments) // self.grain).clip(max=self.periods))
 
     def scaled(self, value: int) -> int:
         """A value of the shop in the network's unit."""
@@ -101,43 +107,68 @@ def build_nodes(
 ) -> Nodes | None:
     """The nodes of the schedules of at most this value. Where only the greatest cost counts, all are free.
 
-    Those on no path take no time, or stand for all the starts from the last period on. Returns None if
-    the time runs out.
+    Those on no path take no time, or stand for all the starts from the last period on, or pass a job
+    through a stage that it skips. Returns None if the time runs out.
     """
     deadlines = shop.costs.deadlines(value, earliest.end[:, -1])
-    transfers = np.append(shop.transfer[1:], 0)
+    last_stages = np.array([route[-1] for route in shop.routes])
     periods = np.arange(units.periods + 1)[:, None]
+    moments = units.clock.moment_at(periods * units.grain)
     on_paths, apart = [], []
     for stage in range(shop.stages):
         first_start = earliest.start[:, stage]
+        reached = periods >= units.period_of(first_start)
+        transfer = shop.transfer[stage + 1] if stage + 1 < shop.stages else 0
         for machine in shop.machines_of(stage):
             if context.over():
                 return None
-            ends = _ends(shop, machine, np.maximum(periods * units.grain, first_start))
-            possible = periods >= (first_start // units.grain).clip(max=units.periods)
+            starts, ends = _earliest(shop, stage, machine, np.maximum(moments, first_start))
+            possible = reached & (units.period_of(starts) == periods)
             possible &= ends + earliest.tail[:, stage] <= deadlines
             possible &= shop.processing[:, machine] != INELIGIBLE
-            start, job = np.nonzero(possible)
-            table = np.zeros((len(job), COST + 1), np.int32)
-            table[:, TRACK] = table[:, MACHINE] = machine
-            table[:, JOB] = job
-            table[:, OPERATION] = stage * shop.jobs + job
-            table[:, START] = start
-            table[:, END] = (ends[possible] // units.grain).clip(max=units.periods)
-            table[:, ARRIVAL] = ((ends[possible] + transfers[stage]) // units.grain).clip(max=units.periods)
-            if stage == shop.stages - 1 and shop.costs.is_sum:
-                costs = shop.costs.at(ends.clip(max=shop.horizon))[possible].clip(max=value + 1)
+            table = _table(shop, stage, machine, possible)
+            table[:, END] = units.period_of(ends[possible])
+            table[:, ARRIVAL] = units.period_of(ends[possible] + transfer)
+            if shop.costs.is_sum and (last_stages == stage).any():
+                costs = shop.costs.at(ends.clip(max=shop.horizon)) * (last_stages == stage)
+                costs = costs[possible].clip(max=value + 1)
                 table[:, COST] = (costs << max(0, units.cost_shift)) >> max(0, -units.cost_shift)
-            off_path = (start == units.periods) | (shop.processing[job, machine] < units.grain)
+            too_short = shop.processing[table[:, JOB], machine] < units.grain
+            off_path = (table[:, START] == units.periods) | too_short
             on_paths.append(table[~off_path])
             apart.append(table[off_path])
+        apart.append(_table(shop, stage, shop.first_machine.item(stage), reached & ~shop.visits[:, stage]))
     others = np.concatenate(apart)
     others[:, TRACK] = shop.machines
     tracks = [*on_paths, others[np.argsort(others[:, OPERATION], kind="stable")]]
     return Nodes(np.concatenate(tracks), np.cumsum([0, *map(len, tracks)]))
 
 
-def _ends(shop: Shop, machine: int, starts: Ints) -> Ints:
-    """[..., job]: the ends for these starts. The network needs only that a later start never ends sooner."""
-    late = starts > shop.deterioration_date[:, machine]
-    return np.asarray(starts + shop.processing[:, machine] + late * shop.deterioration_penalty[:, machine])
+def _table(shop: Shop, stage: int, machine: int, possible: Array) -> Array:
+    """The nodes of a mask [period, job], so far without length or cost."""
+    start, job = np.nonzero(possible)
+    table = np.zeros((len(job), COST + 1), np.int32)
+    table[:, TRACK] = table[:, MACHINE] = machine
+    table[:, JOB] = job
+    table[:, OPERATION] = stage * shop.jobs + job
+    table[:, START] = table[:, END] = table[:, ARRIVAL] = start
+    return table
+
+
+def _earliest(shop: Shop, stage: int, machine: int, moments: Ints) -> tuple[Ints, Ints]:
+    """[..., job]: the first starts from these moments on, and their ends. A later one never ends sooner."""
+
+    def lengths(starts: Ints) -> Ints:
+        late = starts > shop.deterioration_date[:, machine]
+        return np.asarray(shop.processing[:, machine] + late * shop.deterioration_penalty[:, machine])
+
+    if shop.calendars[machine].always_works:
+        return moments, moments + lengths(moments)
+    clock = Stretches.of([shop.calendars[machine]], shop.horizon)
+    work = clock.working_time(moments)
+    for _ in range(0 if shop.resumable[stage] else 2):  # as in `timing.slot_from`
+        work = clock.next_fit(
+            work, lengths(clock.moment_at(work)) * (shop.processing[:, machine] != INELIGIBLE)
+        )
+    starts = clock.moment_at(work)
+    return starts, np.maximum(starts, clock.done_at(work + lengths(starts)))

@@ -36,6 +36,7 @@ class Question:
     metric: Array
     shared: SharedBest
     target: int
+    offers_plans: bool  # otherwise the user's shop keeps one order, and this one only bounds it
 
     @property
     def cutoff(self) -> int:

@@ -1,9 +1,12 @@
 """The `time_indexed` engine: raise the root's bound until it stalls, and then branch."""
 
+from dataclasses import replace
+
 from flowshop.instances import traits
 from flowshop.instances.arrays import Array
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
+from flowshop.instances.stretches import Stretches
 from flowshop.instances.timing import ends_of
 from flowshop.models.bounds.earliest import earliest_times, job_bound
 from flowshop.models.time_indexed import size_limits
@@ -29,10 +32,13 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
         return
     best = shared.best
     ends = ends_of(shop, best.plan)
-    length = int(ends.max())
+    takes_any_order = traits.free_orders(shop)
+    shop = replace(shop.buffered(), permutation=False, precedences=())
+    clock = Stretches.of(shop.calendars, shop.horizon)
+    length = int(clock.working_time(ends).max())
     span = min(shop.horizon, length + int(SPARE_SHARE * length + SPARE_OPERATIONS * earliest.duration.mean()))
     grain = size_limits.grain_for(shop, span)
-    units = Units(grain, span // grain + 1, COST_BITS - best.value.bit_length())
+    units = Units(grain, span // grain + 1, COST_BITS - best.value.bit_length(), clock)
     network = build_network(shop, units)
     nodes = build_nodes(shop, earliest, units, best.value, context)
     first = nodes and first_prices(shop, earliest, ends, units, network, nodes, context)
@@ -40,11 +46,16 @@ def time_indexed(shop: Shop, context: EngineContext) -> None:
         return
     network, prices, metric = first
     if traits.adds_up(shop):
-        _answer(Question(shop, units, network, metric, shared, best.value), nodes, prices, context)
+        _answer(
+            Question(shop, units, network, metric, shared, best.value, takes_any_order),
+            nodes,
+            prices,
+            context,
+        )
         return
     while not context.over():
         target = shared.bound + int(TARGET_STEP * (shared.best.value - shared.bound))
-        question = Question(shop, units, network, metric, shared, target)
+        question = Question(shop, units, network, metric, shared, target, takes_any_order)
         if nodes := build_nodes(shop, earliest, units, target, context):
             prices = _answer(question, nodes, prices, context)
         if shared.bound <= target < shared.best.value:

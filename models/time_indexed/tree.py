@@ -155,7 +155,8 @@ class Tree:
         parts = split(question.shop, table, usage, self._length, worth)
         if parts is None or self._bounded % ROUNDING_EVERY == 1:
             solution = evaluate(question.shop, rounded(question.shop, table, usage))
-            question.shared.offer(solution, SOURCE)
+            if question.offers_plans:
+                question.shared.offer(solution, SOURCE)
         if parts is None:
             least = solution.value if fixes_a_plan(question.shop, table) else question.in_ticks(bound)
             with self._lock:

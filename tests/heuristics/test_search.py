@@ -8,7 +8,16 @@ from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from tests import brute_force
-from tests.shops import ALL_TIMES, new_context, random_shop, seeds, ticks, tiny_shop, tiny_shop_with_ties
+from tests.shops import (
+    ALL_TIMES,
+    new_context,
+    random_shop,
+    seeds,
+    ticks,
+    tiny_plant,
+    tiny_shop,
+    tiny_shop_with_ties,
+)
 
 
 def search(shop, iterations, **options):
@@ -17,9 +26,10 @@ def search(shop, iterations, **options):
     )
 
 
-@pytest.mark.parametrize("seed", seeds(150))
-def test_finds_the_optimum_of_tiny_shops(seed):
-    keywords = tiny_shop(seed)
+@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("kind", [tiny_shop, tiny_plant])
+def test_finds_the_optimum_of_tiny_shops(seed, kind):
+    keywords = kind(seed)
     result = search(Instance(**keywords), 5000)
     assert result.bound <= result.value == brute_force.optimum(keywords)
 

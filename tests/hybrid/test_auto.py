@@ -6,7 +6,7 @@ import pytest
 import flowshop
 from flowshop import Instance
 from tests import brute_force
-from tests.shops import random_shop, seeds, tiny_shop, tiny_shop_with_ties
+from tests.shops import random_shop, seeds, tiny_plant, tiny_shop, tiny_shop_with_ties
 
 
 @pytest.mark.parametrize("seed", seeds(150))
@@ -23,6 +23,31 @@ def test_proves_the_second_objective_of_tiny_shops(seed):
     method = ["auto", "cpsat", "milp"][seed % 3]
     result = flowshop.solve(Instance(**keywords), then=then, method=method, time_limit=600, threads=1)
     assert (result.value, result.bound, *result.then) == (first, first, then, second, second)
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_proves_tiny_plants(seed):
+    keywords = tiny_plant(seed)
+    result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
+    assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
+
+
+def test_a_plant_that_stops_as_a_whole_is_proven_as_its_classic_shop():
+    """The optimum of ta001 is 1278 minutes of work: two days of eight hours, and 318 minutes."""
+    shifts = [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]
+    shop = Instance(
+        flowshop.read("ta001").processing, shifts=shifts, origin="2027-03-01T06:00", time_unit="min"
+    )
+    result = flowshop.solve(shop, time_limit=600)
+    assert (result.value, result.bound) == (2 * 24 * 60 + 318,) * 2
+
+
+@pytest.mark.parametrize("method", ["branch", "neh"])
+def test_a_method_that_cannot_take_a_plant_says_so(method):
+    with pytest.raises(
+        flowshop.InputError, match=r"without shifts, downtime or skipped stages.*auto, search, cpsat"
+    ):
+        flowshop.solve(Instance([[1, None]]), method=method)
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "milp"])

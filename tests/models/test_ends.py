@@ -4,7 +4,7 @@ from itertools import islice, permutations
 import pytest
 
 import flowshop
-from flowshop.instances.instance import in_ticks
+from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
 from flowshop.models.ends import critical, solver, walker

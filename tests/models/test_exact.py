@@ -21,7 +21,7 @@ from flowshop.models.milp.solver import solve as milp
 from flowshop.models.solvers import exact, reporting
 from flowshop.models.solvers.highs import LARGEST_TRUSTED, safe_bound
 from tests import brute_force
-from tests.shops import new_context, random_shop, seeds, ticks, tiny_shop, tiny_shop_with_ties
+from tests.shops import new_context, random_shop, seeds, ticks, tiny_plant, tiny_shop, tiny_shop_with_ties
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
@@ -74,6 +74,14 @@ def test_the_solvers_prove_the_best_within_a_cap(seed):
     tied, starts = capped_at_its_optimum(keywords, then)
     for name in "cpsat", "milp":
         assert run_from_the_worst(name, tied, starts) == (optimum, optimum, []), name
+
+
+@pytest.mark.parametrize("seed", seeds(50))
+def test_the_solvers_prove_plants(seed):
+    keywords = tiny_plant(seed)
+    optimum = brute_force.optimum(keywords)
+    for name in "cpsat", "milp":
+        assert run_from_a_poor_start(name, keywords) == (optimum, optimum, []), name
 
 
 def test_a_schedule_beyond_the_cap_is_dropped():
@@ -129,11 +137,11 @@ def test_highs_gives_no_bound_beyond_its_range():
 
 @pytest.mark.parametrize("seed", seeds(30))
 def test_every_variable_has_a_start_that_fits(seed):
-    if seed % 2:
+    if seed % 3 == 1:
         shop, starts = capped_at_its_optimum(*tiny_shop_with_ties(seed))
         context = new_context(shop, start=starts[-1])
     else:
-        shop = ticks(tiny_shop(seed))
+        shop = ticks(tiny_plant(seed) if seed % 3 else tiny_shop(seed))
         context = new_context(shop)
     hint = exact.start_of(shop, context.shared.best.plan)
     windows = exact.windows_of(shop, shop.horizon, hint.value)
