@@ -114,9 +114,8 @@ if __name__ == "__main__":
         )
         row(label, [f"{100 * gain:.0f}%", f"× {ratio:.1f}"])
     weeks = [shop_of(60, SEEDS[0], downtime=[closed_spans(count)] * STAGES) for count in (1, 52)]
-    print(
-        f"\na year of downtime over a week's: × {iteration_seconds(weeks[1]) / iteration_seconds(weeks[0]):.2f}\n"
-    )
+    week, year = map(iteration_seconds, weeks)
+    print(f"\na year of downtime over a week's: × {year / week:.2f}\n")
 
     if not find_spec("pyjobshop"):
         raise SystemExit("the last table needs: pip install pyjobshop")

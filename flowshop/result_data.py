@@ -85,7 +85,7 @@ class ResultData:
     then: SecondObjective | None = None  # only if a second objective was asked for
     now: float | None = field(default=None, repr=False)  # the bound is for the schedules with the same past
     changes: Changes | None = field(default=None, repr=False)  # only from replanning
-    # [stage, machine]: when its first setup after the past can begin. It is for plans and charts, not for files.
+    # [stage, machine]: when its first setup after the past can begin. Only plans and charts need it.
     first_setups: dict[tuple[str, int], float] = field(default_factory=dict, repr=False, compare=False)
     # Only from `check`, which also searches. The optimum lies between `bound` and `best_value`.
     best_value: float | None = field(default=None, repr=False)
