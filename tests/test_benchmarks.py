@@ -31,6 +31,8 @@ def test_each_script_starts_and_is_in_the_manual(name, script):
 
 def test_a_table_is_measured_from_the_references(script, tmp_path):
     (tmp_path / "references.csv").write_text("problem,instance,best\nno-wait,ta005,100\nblocking,ta005,9\n")
+    (tmp_path / "vrf").mkdir()
+    (tmp_path / "vrf/tiny.txt").write_text("2 2\n0 1 1 2\n0 3 1 1\n")
     printed = script("no_wait.py", "--quick", "--data", tmp_path)
     deviations = re.search(r"^\| deviation \| (.*) \|$", printed, re.MULTILINE)[1].split(" | ")
     optimum = 1449
