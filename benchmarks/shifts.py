@@ -5,12 +5,11 @@ from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
-from protocol import Protocol, table
+from protocol import Protocol, Run, table
 
 import flowshop
 
 SECONDS = 10
-SPEED_ITERATIONS = 50_000
 THREADS = 2
 STAGES = 8
 SEEDS = range(1, 4)
@@ -21,7 +20,7 @@ HOURS = (
     (5, 21),
     (7, 23),
 )  # from Monday to Friday. A plant that stops as a whole has the first
-DUE_RANGE = 0.3, 1.1  # as shares of the time that one stage's work takes
+DUE_RANGE = 0.2, 0.8  # as shares of the time that one stage's work takes
 SKIPPED_SHARE = 0.15
 
 
@@ -84,17 +83,12 @@ def by_pyjobshop(shop: flowshop.Instance, seconds: float) -> tuple[float, float]
     return result.objective, result.lower_bound
 
 
-def iteration_seconds(shop: flowshop.Instance) -> float:
-    """A run of one iteration is taken off, as it has the same bound and checks."""
-    runs = [
-        flowshop.solve(shop, method="search", threads=1, iterations=iterations, time_limit=600).seconds
-        for iterations in (1, 1, 1 + SPEED_ITERATIONS)
-    ]
-    return (runs[-1] - runs[-2]) / SPEED_ITERATIONS
-
-
 if __name__ == "__main__":
     protocol = Protocol(__doc__)
+
+    def search(shops: list[flowshop.Instance]) -> dict[str, Run]:
+        return {run["instance"]: run for run in protocol.bench(shops, "search", time_limit=SECONDS)}
+
     kinds = {
         "one calendar": {},
         "the same, with skips": {"skips": True},
@@ -105,17 +99,15 @@ if __name__ == "__main__":
     row = table("200 × 8", "below the due-date order", "time for an iteration")
     for label, fields in kinds.items():
         shops = [shop_of(200, seed, **fields) for seed in SEEDS]
-        values = {
-            run["instance"]: run["value"] for run in protocol.bench(shops, "search", time_limit=SECONDS)
-        }
-        gain = fmean(1 - values[shop.name] / by_due_date(shop) for shop in shops if shop.name in values)
-        ratio = iteration_seconds(shops[0]) / iteration_seconds(
-            shop_of(200, SEEDS[0], **fields | {"calendars": 0})
-        )
-        row(label, [f"{100 * gain:.0f}%", f"× {ratio:.1f}"])
-    weeks = [shop_of(60, SEEDS[0], downtime=[closed_spans(count)] * STAGES) for count in (1, 52)]
-    week, year = map(iteration_seconds, weeks)
-    print(f"\na year of downtime over a week's: × {year / week:.2f}\n")
+        steady = shop_of(200, SEEDS[0], **fields | {"calendars": 0}).replace(name="without shifts")
+        runs = search([steady, *shops])
+        if runs.keys() > {steady.name}:
+            gain = fmean(1 - runs[shop.name]["value"] / by_due_date(shop) for shop in shops)
+            ratio = runs[steady.name]["iterations"] / runs[shops[0].name]["iterations"]
+            row(label, [f"{100 * gain:.0f}%", f"× {ratio:.1f}"])
+    downtimes = {"a week": closed_spans(1), "a year": closed_spans(52)}
+    runs = search([shop_of(60, 1, downtime=[spans] * STAGES).replace(name=name) for name, spans in downtimes.items()])
+    print("\niterations on 60 × 8, with the downtime of", *(f"{name}: {run['iterations']:,}" for name, run in runs.items()))
 
     if not find_spec("pyjobshop"):
         raise SystemExit("the last table needs: pip install pyjobshop")

@@ -59,7 +59,7 @@ def result_of(shop, rows=None, **fields):
     return replace(blank, shop=shop, sequence=list(shop.jobs), operations=operations, **fields)
 
 
-def replanned(changes=None):
+def replanned():
     """a was quick at the saw and overran at the booth, into the evening. It is 7:00 on the next day."""
     rows = [
         ("a", "Saw", 1, 0, 1),
@@ -67,7 +67,7 @@ def replanned(changes=None):
         ("a", "Paint", 1, 2, 7),
         ("b", "Paint", 1, 27, 29),
     ]
-    changes = changes or Changes(2, 0, [Move("b", "Paint", 1, 1, 25, 27)], ["c"], ["x"])
+    changes = Changes(2, 0, [Move("b", "Paint", 1, 1, 25, 27)], ["c"], ["x"])
     return result_of(WEEK, rows, now=25, changes=changes)
 
 
@@ -178,7 +178,7 @@ def test_the_past_is_drawn_as_it_happened():
     assert spans(result, "deterioration") == []
     assert (spans(result, "moved"), spans(result, "new job")) == ([("b", 27, 29)], [("c", 25, 30)])
     assert spans(result, "setup") == [("b", 24, 26)]
-    assert spans(replanned(Changes(2, 1, [], ["b"], [])), "setup") == [("b", 25, 27)]
+    assert spans(replace(result, first_setups={("Paint", 1): 25}), "setup") == [("b", 25, 27)]
 
 
 def test_what_moved_is_told(tmp_path):
