@@ -106,8 +106,13 @@ if __name__ == "__main__":
             ratio = runs[steady.name]["iterations"] / runs[shops[0].name]["iterations"]
             row(label, [f"{100 * gain:.0f}%", f"× {ratio:.1f}"])
     downtimes = {"a week": closed_spans(1), "a year": closed_spans(52)}
-    runs = search([shop_of(60, 1, downtime=[spans] * STAGES).replace(name=name) for name, spans in downtimes.items()])
-    print("\niterations on 60 × 8, with the downtime of", *(f"{name}: {run['iterations']:,}" for name, run in runs.items()))
+    runs = search(
+        [shop_of(60, 1, downtime=[spans] * STAGES).replace(name=name) for name, spans in downtimes.items()]
+    )
+    print(
+        "\niterations on 60 × 8, with the downtime of",
+        *(f"{name}: {run['iterations']:,}" for name, run in runs.items()),
+    )
 
     if not find_spec("pyjobshop"):
         raise SystemExit("the last table needs: pip install pyjobshop")

@@ -11,6 +11,7 @@ from flowshop.instances.kernels.calendars import (
     calendar_data,
     moment_of_end,
     operation,
+    stretch_at,
     working_dates,
     working_time,
 )
@@ -141,13 +142,16 @@ def end_of(data: FlexibleData, machine: int, job: int, arrival: int, free: int, 
     """
     processing = at(row_of(data.processing, job), machine)
     date, penalty = at(row_of(data.date, job), machine), at(row_of(data.penalty, job), machine)
-    if present(data.calendars):
-        clocks = data.calendars
-        start = working_time(clocks, machine, free, 0) + setup
-        if arrival > free:
-            start = max(start, working_time(clocks, machine, arrival, 0))
-        idle = int(processing < 0)
-        start, end = operation(clocks, machine, start, processing, date, penalty, idle)
-        return int(moment_of_end(clocks, machine, end, end - start, idle))
     start = max(arrival, free + setup)
-    return int(start + processing + (start > date) * penalty)
+    if not present(data.calendars):
+        return int(start + processing + (start > date) * penalty)
+    clocks = data.calendars
+    stop, downtime, near = stretch_at(clocks, machine, free if setup else start)
+    if start + processing + penalty < stop:  # the setup and the work lie in one stretch, as most do
+        return int(start + processing + (start - downtime > date) * penalty)
+    start = max(
+        working_time(clocks, machine, arrival, 0, near), working_time(clocks, machine, free, 0, near) + setup
+    )
+    idle = int(processing < 0)
+    start, end = operation(clocks, machine, start, processing, date, penalty, idle, near)
+    return int(moment_of_end(clocks, machine, end, end - start, idle, near))

@@ -1,17 +1,20 @@
 """From a permutation shop to its `PermutationData`, in the narrowest integers that cannot overflow."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import DTypeLike
 
 from flowshop.instances import traits
 from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.calendars import Calendar
 from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.calendars import working_dates
 from flowshop.instances.kernels.costs import LAST_END, CostData, cost_data
 from flowshop.instances.kernels.jit import FEW_JOBS, kernel
 from flowshop.instances.kernels.lanes import Table
 from flowshop.instances.kernels.permutation import PermutationData
-from flowshop.instances.kernels.routes import route_data, runs_of
+from flowshop.instances.kernels.routes import route_data
 from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.shop import Shop
 
@@ -53,7 +56,7 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
     """The data of a classic shop whose jobs may wait. No time exceeds the longest path."""
     stages = shop.stages
     penalty = shop.deterioration_penalty if shop.deteriorates else np.zeros_like(shop.processing)
-    longest = int(max(shop.release.max(), initial.max())) + _longest_path(shop, range(stages))
+    longest = int(max(shop.release.max(), initial.max())) + _longest_path(shop)
     dtype = narrowest(longest)
     edges = np.zeros((2, stages), np.int64)
     if not shop.flow.machines_may_idle:  # paths also run backward, and lags reach down to twice the horizon
@@ -116,26 +119,32 @@ def _routed_times(shop: Shop) -> PermutationData:
 
 
 def _routed_horizon(shop: Shop) -> int:
-    """Where work may pause, the longest path through each run of stages is far below the shop's horizon."""
-    if not all(shop.resumable) or not shop.flow.is_free:
-        return shop.horizon + int(shop.transfer.sum())
-    done = int(shop.release.max())
-    for run in runs_of(shop):
-        calendar = shop.calendars[run.start]
-        done = max(
-            done + shop.transfer.item(run.start), calendar.end_of(0, int(shop.initial_setups[:, run].max()))
-        )
-        done = calendar.next_working(calendar.end_of(done, _longest_path(shop, run)))
-    return done
+    """No moment in any sequence is later. It is often far below the shop's horizon.
+
+    The longest path goes on whenever all the machines work, but for the last part of a stretch in which
+    an operation that may not pause can wait for room.
+    """
+    latest = shop.horizon + int(shop.transfer.sum())
+    if not shop.flow.is_free:
+        return latest
+    longest = (shop.processing + shop.deterioration_penalty).max(axis=0).clip(0)
+    margins = {(own, 0 if shop.resumable[k] else longest.item(k)) for k, own in enumerate(shop.calendars)}
+    lost = []
+    for calendar, margin in margins:
+        stretches = [(0, 0), *calendar.stretches(0, latest + 1), (latest + 1, latest + 1)]
+        lost += [(max(begin, end - margin), resumes) for (begin, end), (resumes, _) in pairwise(stretches)]
+    all_work = Calendar(lost)
+    work = int(shop.initial_setups.max() + shop.transfer.sum()) + _longest_path(shop)
+    return min(latest, all_work.next_working(all_work.end_of(int(shop.release.max()), work)))
 
 
-def _longest_path(shop: Shop, stages: range) -> int:
-    """A path through some stages has at most jobs + stages − 1 operations, and one setup into each job."""
+def _longest_path(shop: Shop) -> int:
+    """A path has at most jobs + stages − 1 operations, and one setup into each job."""
     penalty = shop.deterioration_penalty if shop.deteriorates else 0
-    durations = ((shop.processing + penalty) * shop.visits)[:, stages]
-    matrices = [matrix for matrix in shop.setup_matrix[stages] if matrix >= 0]
-    setups = shop.setups.max(axis=1, initial=0)[matrices].max(axis=0, initial=0)
-    return int(np.sort(durations, axis=None)[-(shop.jobs + len(stages) - 1) :].sum() + setups.sum())
+    durations = np.sort((shop.processing + penalty) * shop.visits, axis=None)
+    return int(
+        durations[-(shop.jobs + shop.stages - 1) :].sum() + shop.setups.max(axis=(0, 1), initial=0).sum()
+    )
 
 
 def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike) -> tuple[Table, Ints]:

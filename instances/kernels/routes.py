@@ -47,12 +47,10 @@ class RouteData(NamedTuple):
     precedes: Array  # [a, b]: the past has put a before b. It is empty if there is no such pair
 
 
-def runs_of(shop: Shop) -> list[range]:
-    """The stages, cut wherever the calendar changes or a transfer lies between."""
-    cuts = [
-        k for k in range(1, shop.stages) if shop.transfer[k] or shop.calendars[k] != shop.calendars[k - 1]
-    ]
-    return list(map(range, [0, *cuts], [*cuts, shop.stages]))
+def _run_ends(shop: Shop) -> list[int]:
+    """The stages are cut wherever the calendar changes or a transfer lies between."""
+    own = shop.calendars
+    return [*(k for k in range(1, shop.stages) if shop.transfer[k] or own[k] != own[k - 1]), shop.stages]
 
 
 def precedence_table(shop: Shop) -> Array:
@@ -65,7 +63,7 @@ def precedence_table(shop: Shop) -> Array:
 def route_data(shop: Shop, latest: int, skip_mark: int | None) -> RouteData:
     return RouteData(
         calendars=calendars.calendar_data(shop, latest),
-        run_ends=np.array([run.stop for run in runs_of(shop)]),
+        run_ends=np.array(_run_ends(shop)),
         transfer=np.append(shop.transfer[1:], 0),
         skip_mark=skip_mark,
         has_setups=((shop.setup_matrix >= 0) | shop.initial_setups.any(axis=0)).astype(np.int64),
@@ -103,13 +101,15 @@ def append(
     first = 0
     for run in range(len(routes.run_ends)):
         rolled()
+        stop = at(routes.run_ends, run)
+        near = calendars.stretches_near(clocks, first, at(before, stop - 1), resting)
         if first or present(routes.skip_mark):
-            end = calendars.working_time(clocks, first, arrival, resting)
+            end = calendars.working_time(clocks, first, arrival, resting, near)
         idle = absent = resting  # at this stage, and at all of this run so far
         length = zero  # of the job's last operation
         if present(routes.skip_mark):
             absent = zero + 1
-        for k in range(first, at(routes.run_ends, run)):
+        for k in range(first, stop):
             rolled()
             if present(routes.skip_mark):
                 idle = where(zero + at(processing, k) == routes.skip_mark, 1, resting)
@@ -122,7 +122,7 @@ def append(
                 setup = zero + at(setups, k)
             start = maximum(end, at(before, k) + setup)
             start, own_end = calendars.operation(
-                clocks, k, start, at(processing, k), at(dates, k), at(penalties, k), idle
+                clocks, k, start, at(processing, k), at(dates, k), at(penalties, k), idle, near
             )
             put(after, k, where(idle > 0, at(before, k), own_end))
             if present(routes.skip_mark):
@@ -132,8 +132,8 @@ def append(
             else:
                 end = own_end
                 length = own_end - start
-        first = at(routes.run_ends, run)
-        done = where(absent > 0, done, calendars.moment_of_end(clocks, first - 1, end, length, absent))
+        first = stop
+        done = where(absent > 0, done, calendars.moment_of_end(clocks, first - 1, end, length, absent, near))
         arrival = where(idle > 0, maximum(arrival, done), done + at(routes.transfer, first - 1))
     if present(routes.skip_mark) and (routes.blocking or routes.no_wait):
         _hold_machines(routes, after, processing, resting)
