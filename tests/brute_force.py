@@ -22,6 +22,7 @@ def _all_ends(shop, past=None):
 
     `past` is (now, the old plan), whose rows hold job, stage, machine, start and end, counted from 0.
     """
+    shop = shop | {"answers": {}}
     jobs = range(len(shop["processing"]))
     if shop.get("permutation", max(shop.get("machines", [1])) == 1):
         return [ends for order in permutations(jobs) if (ends := _ends_of(shop, order, past))]
@@ -106,6 +107,19 @@ def _run_stage(shop, stage, order, machine_of, before, past=None):
     return tuple(ends)
 
 
+def _remembered(function):
+    """Counting is slow, so within one enumeration each question is answered once."""
+
+    def answer(shop, *arguments):
+        answers = shop.get("answers", {})
+        if (function, arguments) not in answers:
+            answers[function, arguments] = function(shop, *arguments)
+        return answers[function, arguments]
+
+    return answer
+
+
+@_remembered
 def _end(shop, job, stage, machine, earliest):
     """Try one start after the other."""
     date = _cell(shop, "deterioration_date", job, stage, machine)
@@ -120,6 +134,7 @@ def _end(shop, job, stage, machine, earliest):
     return None
 
 
+@_remembered
 def _after_work(shop, stage, machine, moment, work):
     """Count off the work, one unit of time after the other."""
     if "downtime" not in shop and "shifts" not in shop:
@@ -130,6 +145,7 @@ def _after_work(shop, stage, machine, moment, work):
     return moment
 
 
+@_remembered
 def works(shop, stage, machine, moment):
     """Does the machine work in the unit of time from this moment on?
 
