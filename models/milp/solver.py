@@ -77,7 +77,8 @@ def solve(shop: Shop, context: EngineContext) -> None:
         if is_trusted:
             reporting.prove(context, safe_bound(bound / float(unit), largest), SOURCE)
 
-    highs.set(mip_abs_gap=PROVING_GAP * float(unit))
+    # HiGHS's presolve can cut off the optimum of these models, even where all their numbers are small.
+    highs.set(mip_abs_gap=PROVING_GAP * float(unit), presolve="off")
     highs.on_solution(report_solution)
     highs.on_bound(report_bound)
     status = highs.run()

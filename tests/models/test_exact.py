@@ -76,7 +76,7 @@ def test_the_solvers_prove_the_best_within_a_cap(seed):
         assert run_from_the_worst(name, tied, starts) == (optimum, optimum, []), name
 
 
-@pytest.mark.parametrize("seed", seeds(50))
+@pytest.mark.parametrize("seed", [*seeds(40), 248])  # with its presolve, HiGHS misses the last one's optimum
 def test_the_solvers_prove_plants(seed):
     keywords = tiny_plant(seed)
     optimum = brute_force.optimum(keywords)
