@@ -135,9 +135,10 @@ class ShopSolver:
         else:
             schedule = time_plan(shop, decode(shop, schedule_input.sequence_of(shop, sequence)))
             claims = {}
+        old = None
         if now is not None or claims.get("now") is not None:
             old = self._old_plan(result, schedule, [], claims["now"] if now is None else now)
-            shop, schedule = old.shop, old.schedule
+            shop, schedule = old.shop, old.slots
             self.notes.append(f"what starts before {shop.time_text(old.now)} was taken as it is")
         value, schedule = checker.check(shop, schedule)
         self._compare(claims, value)
@@ -150,7 +151,7 @@ class ShopSolver:
 
         found = hybrid.solve(shop, settings, self.clock, Plan.of_schedule(shop, schedule), record)
         checked = self._result(settings, found._replace(schedule=schedule, value=value))
-        if found.value == value:
+        if found.value == value or (old and not old.is_surely_possible(found.schedule)):
             return replace(checked, method="check", best_value=checked.value)
         better = replace(self._result(settings, found), history=steps)
         notes = [*checked.notes, f"a schedule of value {better.value} exists"]

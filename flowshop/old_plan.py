@@ -6,8 +6,9 @@ from itertools import pairwise
 from typing import Any
 
 from flowshop.instances import validation
+from flowshop.instances.checker import check
 from flowshop.instances.common_order import common_order
-from flowshop.instances.errors import InputError, counted, listed
+from flowshop.instances.errors import InfeasibleError, InputError, counted, listed
 from flowshop.instances.formats.sheets.dates import typed_moment
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Past, Schedule, Slot, Ticks
@@ -17,7 +18,10 @@ from flowshop.result_data import Changes, Move
 
 
 class OldPlan:
-    """`shop` is the given one with its past, in ticks fine enough for that. `schedule` is in those ticks."""
+    """`shop` is the given one with its past, in ticks fine enough for that.
+
+    `slots` are the plan's operations in those ticks, and `schedule` those that the shop still has.
+    """
 
     def __init__(self, shop: Shop, schedule: Schedule, cancelled: list[str], moment: Ticks) -> None:
         """The jobs from `shop.jobs` on are the cancelled ones."""
@@ -31,10 +35,10 @@ class OldPlan:
         self.now = int(moment * factor)
         self.notes: list[str] = []
         self._names = *shop.job_names, *cancelled
-        self._all = sorted(scaled, key=lambda slot: (slot.start, slot.end))
+        self.slots = sorted(scaled, key=lambda slot: (slot.start, slot.end))
         self._require_operations()
         self.schedule = [
-            slot for slot in self._all if slot.job < shop.jobs and shop.visits[slot.job, slot.stage]
+            slot for slot in self.slots if slot.job < shop.jobs and shop.visits[slot.job, slot.stage]
         ]
         self.shop = replace(finer, past=self._past())
 
@@ -55,7 +59,7 @@ class OldPlan:
             for old, slot in pairs
             if (old.machine, old.start) != (slot.machine, slot.start)
         ]
-        planned = {slot.job for slot in self._all}
+        planned = {slot.job for slot in self.slots}
         return Changes(
             begun=len(self.schedule) - len(pairs),
             unmoved=len(pairs) - len(moves),
@@ -64,11 +68,32 @@ class OldPlan:
             cancelled_jobs=self.cancelled,
         )
 
+    def is_surely_possible(self, schedule: Schedule) -> bool:
+        """Does another schedule do without the setups that this plan may have begun, but does not rely on?
+
+        A plan that has come from replanning does not tell which of those had really begun.
+        """
+        shop, past = self.shop, self.shop.past
+        assert past
+        last = {slot.machine: slot.job for slot in past.slots.values()}
+        first = {slot.machine: slot for slot in reversed(self.schedule) if slot.start >= self.now}
+        relied_on = {
+            machine: slot.job
+            for machine, slot in first.items()
+            if slot.start
+            < shop.calendars[machine].end_of(self.now, shop.setup(machine, last.get(machine), slot.job))
+        }
+        try:
+            check(replace(shop, past=past._replace(setting_up=relied_on)), schedule)
+        except InfeasibleError:
+            return False
+        return True
+
     def _require_operations(self) -> None:
         """Each must be one of a kind and make sense by itself."""
         shop = self.shop
         seen = set()
-        for slot in self._all:
+        for slot in self.slots:
             if (slot.job, slot.stage) in seen:
                 raise self._error(slot, "it stands in the plan twice")
             seen.add((slot.job, slot.stage))
@@ -87,13 +112,13 @@ class OldPlan:
 
     def _past(self) -> Past:
         shop = self.shop
-        begun = [slot for slot in self._all if slot.start < self.now]
+        begun = [slot for slot in self.slots if slot.start < self.now]
         slots = {(slot.job, slot.stage): slot for slot in begun if slot.job < shop.jobs}
         self._require_one_after_another(begun, slots)
         if shop.permutation:
             self._require_one_order(slots)
         busy_until = {slot.machine: int(slot.end) for slot in begun if slot.job >= shop.jobs}
-        setting_up = {slot.machine: slot.job for slot in reversed(self._all) if slot.start >= self.now}
+        setting_up = {slot.machine: slot.job for slot in reversed(self.slots) if slot.start >= self.now}
         if interrupted := list(
             dict.fromkeys(self._names[slot.job] for slot in begun if slot.job >= shop.jobs)
         ):

@@ -87,6 +87,8 @@ def test_a_begun_setup_counts_only_if_its_job_still_comes_next():
     urgent = solve(line({"a": 2, "b": 2, "c": 2}, weight=[1, 1, 9], **fields), start=old, now=6)
     assert starts(urgent) == {"a": 0, "c": 11, "b": 18}
     assert urgent.changes == (1, 0, [("b", "1", 1, 1, 7, 18)], ["c"], [])
+    checked = flowshop.check(urgent.shop, result=urgent)
+    assert (checked.better, checked.bound <= urgent.value) == (None, True)
     assert urgent.first_setups == {("1", 1): 6}
 
 
