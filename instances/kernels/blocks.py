@@ -17,16 +17,18 @@ class Blocks(NamedTuple):
     into_row: Ints  # [previous job]: its row in `into`
 
 
-def blocks_of(data: PermutationData) -> Blocks:
-    """Lay the tables out by lane. Lanes beyond the last job hold zeros."""
+def blocks_of(data: PermutationData, chosen: Ints | None = None) -> Blocks:
+    """Lay the tables out by lane, for all the jobs or the chosen ones. Lanes beyond the last hold zeros."""
     jobs, stages = data.processing[:-1].shape
+    members = slice(jobs) if chosen is None else chosen
     into = out_of = None
     if data.setups is not None:
         setups = data.setups.reshape(-1, jobs + 1, stages)
-        into = lanes.by_lane(setups[:, :jobs])
-        out_of = lanes.by_lane(setups[:jobs].swapaxes(0, 1)) if len(setups) > jobs else None
-    release = lanes.by_lane(data.release[:jobs, None]).reshape(-1, WIDTH)
-    return Blocks(lanes.by_lane(data.processing[:jobs]), release, into, out_of, data.arcs_from // (jobs + 1))
+        into = lanes.by_lane(setups[:, members])
+        out_of = lanes.by_lane(setups[members].swapaxes(0, 1)) if len(setups) > jobs else None
+    release = lanes.by_lane(data.release[members, None]).reshape(-1, WIDTH)
+    processing = lanes.by_lane(data.processing[members])
+    return Blocks(processing, release, into, out_of, data.arcs_from // (jobs + 1))
 
 
 @inline

@@ -194,6 +194,17 @@ def bits(_: Any, mask: Any) -> Emitter:
     return types.int64(mask), emit
 
 
+@intrinsic
+def mask_of(_: Any, number: Any) -> Emitter:
+    """The reverse of `bits`: a mask from the lowest bits of an integer."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        low = builder.trunc(values[0], ir.IntType(WIDTH))
+        return builder.bitcast(low, context.get_value_type(signature.return_type))
+
+    return _Vector(types.boolean)(types.int64), emit
+
+
 def _over_lanes(name: str, lanes: Any) -> Emitter:
     """The LLVM reduction of this name, as a plain integer."""
 
@@ -201,7 +212,8 @@ def _over_lanes(name: str, lanes: Any) -> Emitter:
         if not isinstance(lanes, _Vector):
             return context.cast(builder, values[0], lanes, types.int64)
         vector = values[0].type
-        full_name = f"llvm.vector.reduce.{'s' if _signed(lanes) else 'u'}{name}.v{WIDTH}{vector.element}"
+        sign = "" if name == "add" else "s" if _signed(lanes) else "u"
+        full_name = f"llvm.vector.reduce.{sign}{name}.v{WIDTH}{vector.element}"
         reduce = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(vector.element, [vector]), full_name
         )
@@ -220,6 +232,12 @@ def least(_: Any, lanes: Any) -> Emitter:
 def greatest(_: Any, lanes: Any) -> Emitter:
     """The greatest number in any lane."""
     return _over_lanes("max", lanes)
+
+
+@intrinsic
+def lane_sum(_: Any, lanes: Any) -> Emitter:
+    """The sum of all the lanes, which wraps around as they do."""
+    return _over_lanes("add", lanes)
 
 
 @intrinsic
