@@ -1,1 +1,1 @@
-"""Planners' spreadsheets: CSV files, folders of them, and xlsx workbooks. docs/formats.md has the layout."""
+"""Planners' spreadsheets: CSV files, folders of them, and workbooks. docs/spreadsheets.md describes them."""
