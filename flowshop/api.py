@@ -20,7 +20,7 @@ from flowshop.instances.formats.reading import as_instance
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
-from flowshop.instances.runtime.clock import Clock, without_full_collections
+from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
@@ -114,7 +114,6 @@ class ShopSolver:
         self.notes = list(self.instance.notices)
         self.history: list[Progress] = []
 
-    @without_full_collections()
     def solve(self, settings: Settings, start: Any = None, now: Any = None) -> Result:
         """Run the method that the settings name."""
         self.notes += _due_date_notes(self.shop, settings.then)
@@ -123,7 +122,6 @@ class ShopSolver:
         plan = None if start is None else self._start(start)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
 
-    @without_full_collections()
     def check(self, settings: Settings, sequence: Any, result: Any, now: Any = None) -> Result:
         """Value the user's schedule, and close in on the optimum from both sides."""
         shop = self.shop

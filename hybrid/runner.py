@@ -1,7 +1,6 @@
 """Threads: engines run on their own, so that the caller's thread is free for progress and Ctrl-C."""
 
 import queue
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +8,7 @@ from dataclasses import replace
 from flowshop.hybrid.budgets import GRACE_SECONDS
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
+from flowshop.instances.runtime.threads import AbandonedError, EngineThread
 from flowshop.instances.shop import Shop
 
 WAKE_SECONDS = 0.1  # a wait on a queue cannot be interrupted on every system, so it is cut into such parts
@@ -69,23 +69,24 @@ def _wait(worker: "_Worker", context: EngineContext) -> None:
         context.shared.note("an engine was still busy at the time limit, and was not waited for")
 
 
-class _Worker(threading.Thread):
+class _Worker(EngineThread):
     """A started thread that runs one engine, and keeps its error for `reraise`."""
 
     def __init__(
         self, run: EngineFunction, shop: Shop, context: EngineContext, done: Callable[[], None] = lambda: None
     ) -> None:
-        super().__init__(name="flowshop")
+        super().__init__(context.shared, self._work)
         self._job = run, shop, context
         self._on_done = done
         self._error: BaseException | None = None
         self.done = False
         self.start()
 
-    def run(self) -> None:
+    def _work(self) -> None:
         run, shop, context = self._job
         try:
-            run(shop, context)
+            with suppress(AbandonedError):
+                run(shop, context)
         except BaseException as error:
             self._error = error
             context.shared.close()

@@ -1,5 +1,6 @@
 """Where the command starts and ends. Nothing heavy is imported before the flags are parsed."""
 
+import gc
 import os
 import sys
 import threading
@@ -11,6 +12,8 @@ from flowshop.cli.exit_status import BAD_INPUT, DONE, INTERRUPTED
 from flowshop.cli.parser import build_parser
 from flowshop.instances.errors import InputError
 from flowshop.instances.runtime.clock import Clock, startup
+
+_NEVER = 2**30  # a threshold that the garbage collector does not reach
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,7 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    """The entry point. It does not wait for a solver that is still winding down."""
+    """The entry point. The process is ours, so it does not wait for an engine that is still winding down."""
+    # A pass of the garbage collector over all of numba's and the solvers' objects stops every thread for
+    # longer than a short run lasts. Young objects are still collected.
+    gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
     status = DONE
     try:
         status = main()

@@ -1,4 +1,4 @@
-"""How functions are compiled, cached on disk, and kept off the clock while that happens.
+"""How functions are compiled and cached on disk.
 
 Kernels never allocate: their callers hand them all the arrays. That spares numba's reference counts,
 which cost more than the work in small loops, and it halves the time to compile.
@@ -6,7 +6,6 @@ which cost more than the work in small loops, and it halves the time to compile.
 
 import hashlib
 import inspect
-import logging
 import pickle
 import secrets
 import sys
@@ -17,10 +16,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event, serialize
+from numba.core import caching, serialize
 
 from flowshop.instances.kernels.compiler import KernelCompiler, RoutineCompiler
-from flowshop.instances.runtime.clock import startup
+from flowshop.instances.runtime.compiling import watch_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -110,6 +109,11 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         return Path(self.cache_path, f"{self._py_func.__name__}-{digest}.nbc")
 
 
+def _may_hold_kernels(module: str) -> bool:
+    """Nothing of `runtime` is compiled into a kernel, so a change there keeps the cache."""
+    return module.startswith("flowshop.") and not module.startswith("flowshop.instances.runtime.")
+
+
 @cache
 def _sources(name: str) -> str:
     """A digest of a module's source, and of every module of ours that it takes something from."""
@@ -117,34 +121,11 @@ def _sources(name: str) -> str:
     while queue:
         for value in list(vars(sys.modules[queue.pop()]).values()):
             origin = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
-            if isinstance(origin, str) and origin.startswith("flowshop.") and origin not in seen:
+            if isinstance(origin, str) and _may_hold_kernels(origin) and origin not in seen:
                 seen.add(origin)
                 queue.append(origin)
     paths = [Path(inspect.getfile(sys.modules[module])) for module in sorted(seen)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
-class _OffTheClock(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        startup.__enter__()
-
-    def on_end(self, _: object) -> None:
-        startup.__exit__()
-
-
-class _Announce(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, happening: Any) -> None:
-        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("flowshop."):
-            self.said = True
-            logging.getLogger("flowshop").info(
-                "compiling kernels for this kind of shop: it takes some seconds, once, and is not timed"
-            )
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-event.register("numba:compiler_lock", _OffTheClock())
-event.register("numba:compile", _Announce())
+watch_compiler()

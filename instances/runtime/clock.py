@@ -1,75 +1,85 @@
-"""The time of one run, which leaves out start-up: importing libraries and compiling or loading kernels."""
+"""The time of one call, which leaves out its own start-up: importing libraries, compiling or loading kernels.
 
-import gc
+A clock follows the thread that made it, and the `EngineThread`s that descend from that one. It stands still
+while any of them is inside `with startup:`. What other threads do never stops it.
+"""
+
+import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from time import perf_counter
+from weakref import WeakSet
 
-_NEVER = 2**30  # a threshold that the garbage collector does not reach
-
-
-class _Startup:
-    """A stopwatch for the whole process. It runs while any thread is inside `with startup:`."""
-
-    def __init__(self) -> None:
-        self._changed = threading.Condition()
-        self._depth = 0
-        self._since = 0.0
-        self._total = 0.0
-
-    def __enter__(self) -> None:
-        with self._changed:
-            if not self._depth:
-                self._since = perf_counter()
-            self._depth += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._changed:
-            self._depth -= 1
-            if not self._depth:
-                self._total += perf_counter() - self._since
-                self._changed.notify_all()
-
-    def read(self) -> tuple[float, float]:
-        """The wall clock, and the start-up seconds so far."""
-        with self._changed:
-            now = perf_counter()
-            return now, self._total + (now - self._since if self._depth else 0)
-
-    def wait(self, seconds: float) -> bool:
-        """Wait for the stopwatch to stand still, and say whether it does."""
-        with self._changed:
-            return self._changed.wait_for(lambda: not self._depth, seconds)
-
-
-startup = _Startup()
-
-
-@contextmanager
-def without_full_collections() -> Iterator[None]:
-    """A pass of the garbage collector over all of numba's and the solvers' objects stops every thread for
-    longer than a short run lasts. Young objects are still collected."""
-    young, middle, old = gc.get_threshold()
-    gc.set_threshold(young, middle, _NEVER)
-    try:
-        yield
-    finally:
-        if old != _NEVER:  # otherwise another run was first, and puts it back
-            gc.set_threshold(young, middle, old)
+from flowshop.instances.runtime.forks import delaying_forks
 
 
 class Clock:
     """Counts the seconds of work since it was made, and apart from them those of start-up."""
 
     def __init__(self) -> None:
-        self._wall, self._startup = startup.read()
+        self._changed = threading.Condition()
+        self._stops = 0  # how many start-ups are under way
+        self._made = perf_counter()
+        self._stopped_at = 0.0
+        self._past_startup = 0.0
+        self.follow_this_thread()
 
     @property
     def seconds(self) -> float:
-        wall, spent = startup.read()
-        return max(0.0, wall - self._wall - (spent - self._startup))
+        with self._changed:
+            now = self._stopped_at if self._stops else perf_counter()
+            return max(0.0, now - self._made - self._past_startup)
 
     @property
     def startup_seconds(self) -> float:
-        return startup.read()[1] - self._startup
+        with self._changed:
+            return self._past_startup + (perf_counter() - self._stopped_at if self._stops else 0)
+
+    def wait_until_running(self, timeout: float) -> bool:
+        """Wait up to so many seconds for start-up to end, and say whether it has."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._stops, timeout)
+
+    def follow_this_thread(self) -> None:
+        """From now on, this thread's start-up stops the clock."""
+        startup.clocks.add(self)
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        with self._changed:
+            if not self._stops:
+                self._stopped_at = perf_counter()
+            self._stops += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._stops -= 1
+                if not self._stops:
+                    self._past_startup += perf_counter() - self._stopped_at
+                    self._changed.notify_all()
+
+
+class _Startup(threading.local):
+    """`with startup:` stops the clocks that follow this thread: several, if one call is inside another."""
+
+    def __init__(self) -> None:
+        self.clocks: WeakSet[Clock] = WeakSet()
+        self._entered: list[ExitStack] = []
+
+    def __enter__(self) -> None:
+        with ExitStack() as stack:
+            for clock in list(self.clocks):
+                stack.enter_context(clock.stopped())
+            stack.enter_context(delaying_forks())
+            self._entered.append(stack.pop_all())
+
+    def __exit__(self, *_: object) -> None:
+        self._entered.pop().close()
+
+
+startup = _Startup()
+
+if hasattr(os, "register_at_fork"):  # the parent's calls do not go on in a child
+    os.register_at_fork(after_in_child=lambda: startup.clocks.clear())

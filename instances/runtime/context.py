@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from flowshop.instances.runtime.clock import startup
 from flowshop.instances.runtime.cores import Cores, Side
 from flowshop.instances.runtime.shared_best import SharedBest
 
@@ -42,10 +41,11 @@ class EngineContext:
     def over(self) -> bool:
         """Is it time to return? Waits while the other side has this worker's core.
 
-        It also waits while another thread has the clock stopped, to gain nothing by that.
+        It also waits while another thread of the run has the clock stopped, to gain nothing by that.
         """
         while not self.shared.closed:
-            if startup.wait(POLL_SECONDS) and (not self.seconds_left or self.has_turn(POLL_SECONDS)):
+            is_running = self.shared.clock.wait_until_running(POLL_SECONDS)
+            if is_running and (not self.seconds_left or self.has_turn(POLL_SECONDS)):
                 break
         return self.shared.closed or not self.seconds_left
 

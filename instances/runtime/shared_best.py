@@ -36,7 +36,7 @@ class SharedBest:
         self.notes: list[str] = []
         self.closed = in_all(start.value) == in_all(0) and not provisional
         self._in_all = in_all
-        self._sealed = False
+        self.sealed = False
         self._gap = Fraction(repr(float(gap)))
         self._listener = listener
         self._lock = threading.Lock()
@@ -46,7 +46,7 @@ class SharedBest:
     def offer(self, solution: Solution, source: str) -> None:
         """Report a schedule, which is kept if it is the best so far."""
         with self._lock:
-            if (solution.value < self.best.value or self.provisional) and not self._sealed:
+            if (solution.value < self.best.value or self.provisional) and not self.sealed:
                 self.best = solution
                 self.provisional = False
                 self._changed(source)
@@ -54,7 +54,7 @@ class SharedBest:
     def prove(self, bound: int, source: str) -> None:
         """Report that no schedule has a value below `bound`."""
         with self._lock:
-            if bound > self.bound and not self._sealed:
+            if bound > self.bound and not self.sealed:
                 self.bound = int(bound)
                 self._changed(source)
 
@@ -82,7 +82,7 @@ class SharedBest:
     def seal(self) -> None:
         """Close, and take no more reports: the result is being written."""
         with self._lock:
-            self.closed = self._sealed = True
+            self.closed = self.sealed = True
 
     def _changed(self, source: str) -> None:
         if self.bound > self.best.value:

@@ -4,9 +4,11 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from flowshop.instances.runtime.context import SLICE_SECONDS, EngineContext
+from flowshop.instances.runtime.threads import EngineThread
 
 Task = TypeVar("Task")
 
@@ -80,9 +82,7 @@ class _Pool(Generic[Task]):
                 continue
             own = replace(self._context, worker=self._context.worker + number)
             if own.has_turn():
-                self._helpers[number] = threading.Thread(
-                    target=self._help, args=(own, number), name="flowshop"
-                )
+                self._helpers[number] = EngineThread(own.shared, partial(self._help, own, number))
                 self._helpers[number].start()
 
     def _help(self, own: EngineContext, number: int) -> None:
