@@ -1,16 +1,20 @@
-"""matplotlib without its global state: no window, no change to the user's settings, no text read as maths."""
+"""The one way to draw: no window, no text read as maths, and matplotlib's settings left as they were."""
 
 import logging
-import warnings
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
+from flowshop.instances.runtime.forks import delaying_forks
+from flowshop.instances.runtime.host import ignoring_warnings
 
 # Safe for the colour-blind.
 COLOURS = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#6a3d9a"
@@ -30,18 +34,23 @@ _STYLE: Any = {
     "axes.grid": True,
     "grid.color": "#e3e7eb",
 }
+_one_at_a_time = threading.RLock()
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """Draw in our style. matplotlib's warnings of missing letters become one line in the log."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    if any("Glyph" in str(warning.message) for warning in caught):
-        logging.getLogger("flowshop").info(
-            "the picture's font lacks some letters of the names: SVG and HTML show them"
-        )
+    """Make and save figures inside this, in our style.
+
+    matplotlib has one set of settings for the process, and reads some only while it saves. So threads take
+    turns, and each puts back just the settings that it has changed. Its warnings name their caller, us.
+    """
+    with delaying_forks(), _one_at_a_time, ignoring_warnings(module="flowshop"):
+        before: Any = {key: mpl.rcParams[key] for key in _STYLE}
+        try:
+            mpl.rcParams.update(_STYLE)
+            yield
+        finally:
+            mpl.rcParams.update(before)
 
 
 def new_axes(width: float, height: float) -> tuple[Figure, Any]:
@@ -54,3 +63,14 @@ def save(figure: Figure, path: PathLike) -> None:
     """Write the figure in the format that the suffix names."""
     with files.replacing(path) as scratch:
         figure.savefig(scratch, dpi=min(DOTS_PER_INCH, MOST_PIXELS / max(figure.get_size_inches())))
+    if _lacks_letters(figure):
+        logging.getLogger("flowshop").info(
+            "the picture's font lacks some letters of the names: SVG and HTML show them"
+        )
+
+
+def _lacks_letters(figure: Figure) -> bool:
+    """Does the figure have a letter that none of the chosen fonts has?"""
+    letters = {letter for text in figure.findobj(Text) for letter in text.get_text() if letter != "\n"}
+    fonts = [get_font(findfont(FontProperties([family]))) for family in mpl.rcParams["font.family"]]
+    return not all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in letters)

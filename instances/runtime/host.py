@@ -1,0 +1,30 @@
+"""Settings of the whole process that a call needs for a while, and gives back whatever other threads do."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from typing import Any
+
+_numbers = count()
+
+
+@contextmanager
+def ignoring_warnings(*, module: str) -> Iterator[None]:
+    """Hide the warnings that come from this module, or from one below it.
+
+    `warnings.catch_warnings` puts back all the filters as it found them, and so on two threads at once it
+    leaves those of one behind. This adds one filter and takes that one away.
+    """
+    # The comment in the pattern tells this filter from that of another call.
+    own = "ignore", None, Warning, re.compile(rf"{re.escape(module)}(\.|$)(?#{next(_numbers)})"), 0
+    filters: Any = warnings.filters
+    filters.insert(0, own)
+    try:
+        yield
+    finally:
+        holders: Any = filters, warnings.filters  # another thread may be working with a copy by now
+        for holder in holders:
+            with suppress(ValueError):
+                holder.remove(own)
