@@ -80,6 +80,7 @@ def test_a_wheel_holds_everything_and_works_twice_at_once_where_nothing_can_be_w
     }
     assert wanted | {
         "flowshop/export/charts/gantt.html",
+        "flowshop/best_known.csv",
         "flowshop/py.typed",
         "flowshop/cli/parser.py",
     } < set(wheel.namelist())

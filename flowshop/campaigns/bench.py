@@ -12,6 +12,7 @@ from flowshop.campaigns import journal, shops
 from flowshop.campaigns.methods import MethodVariant, variants_of
 from flowshop.campaigns.runs import PlannedRun, Record, failure, key_of
 from flowshop.campaigns.workers import run_locally, run_on_cluster
+from flowshop.fingerprints import fingerprint
 from flowshop.hybrid.settings import Settings, require, usable_cores
 from flowshop.instances.errors import InputError, choose
 from flowshop.instances.flows import FLOWS
@@ -200,6 +201,7 @@ def _describe(instance: Instance, place: str) -> Record:
         "instance": instance.name,
         "source": place,
         "hash": shops.content_hash(instance),
+        "fingerprint": fingerprint(shop),
         "jobs": shop.jobs,
         "stages": shop.stages,
         "machines": shop.machines,

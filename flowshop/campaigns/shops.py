@@ -9,10 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from flowshop.fingerprints import as_bytes
 from flowshop.instances import unscaling
-from flowshop.instances.arrays import Ints
 from flowshop.instances.errors import InputError
 from flowshop.instances.fields import CALENDAR_KEYS, FIELDS, Shape
 from flowshop.instances.formats.options import ReadOptions
@@ -63,21 +61,16 @@ def content_hash(instance: Instance) -> str:
         shop.weight_unit,
     )
     digest = hashlib.sha256(json.dumps(words, default=str).encode())
-    digest.update(_as_bytes(shop.first_machine))
+    digest.update(as_bytes(shop.first_machine))
     for field in FIELDS:
         if not field.always_hashed:
             if not unscaling.is_used(shop, field):
                 continue
             digest.update(field.key.encode())  # or two such fields with equal numbers would hash alike
-        digest.update(_as_bytes(getattr(shop, field.key)))
+        digest.update(as_bytes(getattr(shop, field.key)))
         if field.shape is Shape.MATRICES:
-            digest.update(_as_bytes(shop.setup_matrix))
+            digest.update(as_bytes(shop.setup_matrix))
     calendar = {key: value for key in CALENDAR_KEYS if (value := getattr(instance, key)) is not None}
     if calendar:
         digest.update(json.dumps(calendar).encode())
     return digest.hexdigest()
-
-
-def _as_bytes(array: Ints) -> memoryview:
-    """The same bytes on every kind of processor."""
-    return np.ascontiguousarray(array, "<i8").data

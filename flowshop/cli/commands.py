@@ -4,7 +4,7 @@ A command imports what only it needs when it runs, so that the others start soon
 """
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -46,6 +46,8 @@ def solve(options: Namespace, clock: Clock) -> int:
 
 def check(options: Namespace, clock: Clock) -> int:
     """Show a schedule's value and gap, or the first rule that it breaks."""
+    from flowshop.cli.published import best_known_rows
+
     settings = Settings("auto", options.time_limit, threads_or_all(options.threads))
     if options.better is not None:
         _require_output(options.better, SUFFIXES, "a result", locate(options.instance)[0], options.result)
@@ -62,7 +64,7 @@ def check(options: Namespace, clock: Clock) -> int:
         else:
             terminal.show(f"infeasible: {error}")
         return INFEASIBLE
-    _finish(options, solver, result)
+    _finish(options, solver, result, best_known_rows(result))
     if options.better is not None and result.better:
         result.better.write(options.better)
         terminal.say(f"wrote the better schedule to {options.better}")
@@ -186,7 +188,9 @@ def _say_notes(notes: list[str]) -> None:
         terminal.say(f"note: {note}")
 
 
-def _finish(options: Namespace, solver: ShopSolver, result: Result) -> None:
+def _finish(
+    options: Namespace, solver: ShopSolver, result: Result, published: Sequence[tuple[str, str]] = ()
+) -> None:
     """Write the files, and show the result even if one of them fails."""
     try:
         for path, write in (options.out, result.write), (options.gantt, result.gantt):
@@ -197,7 +201,7 @@ def _finish(options: Namespace, solver: ShopSolver, result: Result) -> None:
         if options.json:
             terminal.show_json(result.to_json())
         else:
-            terminal.show(*terminal.summary(result))
+            terminal.show(*terminal.summary(result, published))
 
 
 def _write_shop(instance: Instance, path: str) -> None:

@@ -183,7 +183,9 @@ def _add_report(commands: Any) -> None:
     parser = _command(commands, "report", "compare the methods of a campaign", examples)
     parser.add_argument("results", nargs="+", metavar="JOURNAL", help="what bench wrote")
     parser.add_argument(
-        "--references", metavar="FILE", help="CSV with the columns instance and best (default: the best run)"
+        "--references",
+        metavar="FILE",
+        help="CSV with the columns instance and best, or none for the best run (default: published values)",
     )
     parser.add_argument("--reference-column", default="best", metavar="NAME", help="another column than best")
     parser.add_argument(

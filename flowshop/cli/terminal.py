@@ -4,7 +4,7 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from flowshop.export import changes
@@ -92,8 +92,8 @@ def understood(instance: Instance) -> str:
     return f"{instance.name}: {'; '.join(', '.join(group) for group in groups if group)}"
 
 
-def summary(result: ResultData) -> list[str]:
-    """The result as lines of a label and a value."""
+def summary(result: ResultData, published: Sequence[tuple[str, str]] = ()) -> list[str]:
+    """The result as lines of a label and a value. `published` holds such rows on what others have found."""
     times = Times.of(result)
     rows = [
         ("status", result.status),
@@ -104,6 +104,7 @@ def summary(result: ResultData) -> list[str]:
     if result.best_value is not None and result.gap:
         rows.append(("best found", _value(result, result.objective, result.best_value)))
         rows.append(("above optimal", above_optimal(result.value, result.best_value, result.bound)))
+    rows += published
     if then := result.then:
         proof = then.describe().removeprefix(str(then.value))
         rows.append((f"then {then.objective}", _value(result, then.objective, then.value) + proof))

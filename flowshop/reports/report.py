@@ -31,8 +31,8 @@ def report(
 ) -> "Report":
     """Compare the methods in one or more journals of `bench`. Print the report, or write it to `out`.
 
-    Deviations are from `reference_column` of the CSV file `references`, and otherwise from the best value
-    of any run.
+    Deviations are from the published values that ship with us, or from those of the CSV file `references`,
+    in `reference_column`. A shop without one is measured from its best run, as all are with "none".
     """
     journals = [results] if isinstance(results, str | os.PathLike) else list(results)
     made = Report(journals, references, reference_column)
@@ -51,14 +51,13 @@ class Report:
         if not runs:
             first = f"; the first failure: {failures[0][0]}" if failures else ""
             raise InputError(f"{', '.join(map(str, journals))}: no finished run to report{first}")
-        studies = studies_of(runs, {} if references is None else read_references(references, column))
+        published = read_references(references, column)
+        studies = studies_of(runs, published)
         self._studies = [(study, compare(study.means(), study.methods)) for study in studies]
         self._failures = []  # one section, or none
         if failures:
             self._failures.append(sections.Section(f"Failed runs: {len(failures)}", ("cause",), failures))
-        self._opening = [_circumstances(runs)]
-        if references is not None:
-            self._opening.append(f"References: the column {column} of {Path(references).name}.")
+        self._opening = [_circumstances(runs), published.description]
         self.rows = [{"problem": study.title} | row._asdict() for study in studies for row in study.rows()]
 
     def write(self, path: PathLike) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from flowshop.instances.arrays import Floats
-from flowshop.reports.references import References, reference_for
+from flowshop.reports.references import References
 from flowshop.result_data import excess
 
 Item = TypeVar("Item")
@@ -36,6 +36,7 @@ class ShopValues(NamedTuple):
     size: tuple[int, int]
     reference: float
     published: bool  # otherwise the reference is the best value of any run
+    is_assumed: bool  # the published value was matched by the shop's name alone
     best: float  # of any run
     worst: float
     bound: float  # the best of any run
@@ -71,6 +72,7 @@ class Row(NamedTuple):
     # The method lies between these two percentages above the optimum, on the mean.
     at_least: float
     at_most: float
+    reference: str  # whether the deviations are from published values
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,7 @@ class Study:
         """What a reader must know to trust the table."""
         shops = [runs[0].shop for runs in self.shops]
         unpublished = sum(not shop.published for shop in shops)
+        assumed = sum(shop.is_assumed for shop in shops)
         zeros = sum(not shop.reference for shop in shops)
         incomplete = len(shops) - len(self.means())
         unreachable = sum(shop.reference < shop.bound for shop in shops)
@@ -126,6 +129,7 @@ class Study:
         )
         counts = {
             "Shops without a published reference, measured from the best value of any run": unpublished,
+            "Shops matched to a reference by name alone, since our table lacks their content": assumed,
             "Shops with a reference of 0, where the worst value of any run counts as 100": zeros,
             "Shops that some method lacks, which skew its means and are left out of the tests": incomplete,
             "Shops whose reference is below a proven bound, so that no schedule can reach it": unreachable,
@@ -164,12 +168,13 @@ def _measured(
     """The runs of one shop, set against its reference and against the best bound of any of them."""
     first = records[0]
     values = [record["value"] for record in records]
-    published = reference_for(references, first)
+    published = references.find(first)
     shop = ShopValues(
         name=first["instance"],
         size=(first["jobs"], first["stages"]),
-        reference=min(values) if published is None else published,
+        reference=min(values) if published is None else published.value,
         published=published is not None,
+        is_assumed=published is not None and published.is_assumed,
         best=min(values),
         worst=max(values),
         bound=max(record["bound"] for record in records),
@@ -233,4 +238,12 @@ def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
         seconds=over_shops(lambda run: run.record["seconds"]),
         at_least=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.best)),
         at_most=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.bound)),
+        reference=_kind_of_reference([shop_runs[0].shop for shop_runs in shops]),
     )
+
+
+def _kind_of_reference(shops: list[ShopValues]) -> str:
+    published = sum(shop.published for shop in shops)
+    if 0 < published < len(shops):
+        return f"{published} of {len(shops)} published"
+    return "published" if published else "best run"
