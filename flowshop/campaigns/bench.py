@@ -1,7 +1,7 @@
 """`bench`: plan a campaign, and run what its journal still lacks."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
@@ -63,6 +63,12 @@ def bench(
     origin: str | date | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    rows: str | None = None,
+    stages: str | Iterable[str] | None = None,
+    ignore: str | Iterable[str] | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    per_unit: str | None = None,
+    empty: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
@@ -74,7 +80,7 @@ def bench(
     texts like "hls[population=10/20]", pairs like ("hls", {"population": [10, 20]}), or your own
     functions from an instance to a sequence or a schedule. `seeds` is their count or a list. A run gets
     `time_limit` seconds (10 by default), or jobs × stages / 2 × `time_factor` milliseconds.
-    `origin`, `time_unit` and `date_order` are those of `read`. Runs that `out` already holds are skipped.
+    The keywords from `origin` to `empty` are those of `read`. Runs that `out` already holds are skipped.
     """
     budget = _budget(time_limit, time_factor, iterations)
     workers = usable_cores() if workers is None else workers
@@ -84,7 +90,17 @@ def bench(
         "flow": flow and choose("flow", flow, FLOWS),
     }
     sources = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
-    reading = checked_options(origin, time_unit, date_order)
+    reading = checked_options(
+        origin,
+        time_unit,
+        date_order,
+        rows=rows,
+        stages=stages,
+        ignore=ignore,
+        columns=columns,
+        per_unit=per_unit,
+        empty=empty,
+    )
     batches, unreadable = _plan(sources, reading, rules, variants_of(methods), _seeds(seeds), budget)
 
     with journal.appending(out) as (records, add):

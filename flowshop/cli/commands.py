@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from flowshop.api import ShopSolver, threads_or_all
 from flowshop.cli import progress, terminal
@@ -15,7 +16,7 @@ from flowshop.cli.exit_status import DONE, INFEASIBLE
 from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InfeasibleError, InputError, counted
 from flowshop.instances.formats import files, json_format, writing
-from flowshop.instances.formats.options import checked_options
+from flowshop.instances.formats.options import TABLE_OPTIONS, checked_options
 from flowshop.instances.formats.reading import as_instance, locate, read_with
 from flowshop.instances.formats.sheets.dates import typed_moment
 from flowshop.instances.instance import Instance
@@ -114,13 +115,11 @@ def bench(options: Namespace, clock: Clock) -> int:
                 iterations=options.iterations,
                 objective=options.objective,
                 flow=options.flow,
-                origin=options.origin,
-                time_unit=options.time_unit,
-                date_order=options.date_order,
                 workers=options.workers,
                 scheduler=options.scheduler,
                 retry_failed=options.retry_failed,
                 on_progress=on_progress,
+                **_reading_keywords(options),
             )
     except KeyboardInterrupt:
         terminal.say(f"the finished runs are in {options.out}, and the same command goes on from there")
@@ -174,9 +173,13 @@ def _solving(options: Namespace, clock: Clock, schedule_file: str | None) -> Ite
 
 
 def _read_shop(options: Namespace, schedule_file: str | None = None) -> Instance:
-    """The shop as the flags on dates say. One that states no start takes that of the schedule."""
-    reading = checked_options(options.origin, options.time_unit, options.date_order)
-    return read_with(options.instance, reading, schedule_file)
+    """The shop as the flags say. One that states no start takes that of the schedule."""
+    return read_with(options.instance, checked_options(**_reading_keywords(options)), schedule_file)
+
+
+def _reading_keywords(options: Namespace) -> dict[str, Any]:
+    """The flags that are keywords of `read`."""
+    return {key: getattr(options, key) for key in ("origin", "time_unit", "date_order", *TABLE_OPTIONS)}
 
 
 def _now(options: Namespace) -> float | date | None:

@@ -23,6 +23,14 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"flowshop: error: {message} (see '{self.prog} --help')\n")
 
 
+class _AddToList(argparse.Action):
+    """A flag whose value has commas between its entries. Given again, it adds to them."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser of all the commands."""
     parser = _Parser(
@@ -215,7 +223,18 @@ def _add_shop(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
-    """What a shop's file may leave open about its dates."""
+    """What a shop's file may leave open about its table and its dates."""
+    group = parser.add_argument_group("tables")
+    group.add_argument("--rows", metavar="WHAT", help="jobs or stages: what the rows are")
+    lists = {
+        "--stages": "the columns of times, in the order of the flow, such as Cut,Weld,Paint or C:F",
+        "--ignore": "the columns or rows to leave out, such as Price,Total",
+        "--columns": "what columns are, such as job=Ref,due=Wanted",
+    }
+    for flag, summary in lists.items():
+        group.add_argument(flag, action=_AddToList, metavar="LIST", help=summary)
+    group.add_argument("--per-unit", metavar="COLUMN", help="multiply the times by it, such as Quantity")
+    group.add_argument("--empty", metavar="WHAT", help="skip: a job skips a stage where its time is empty")
     group = parser.add_argument_group("dates")
     group.add_argument(
         "--origin",

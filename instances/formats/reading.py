@@ -1,7 +1,7 @@
 """Finding and reading the shop that a user names, whatever its layout."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -27,14 +27,36 @@ def read(
     origin: str | date | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    rows: str | None = None,
+    stages: str | Iterable[str] | None = None,
+    ignore: str | Iterable[str] | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    per_unit: str | None = None,
+    empty: str | None = None,
 ) -> Instance:
     """Read a shop: a file, a folder of CSV files, `FILE:NAME` or `FILE:NUMBER`, or `ta001` to `ta120`.
 
     The layout is recognised from the content, and gzip is unpacked. `origin` is the date and time of time 0,
     in place of the file's own. `time_unit` is "s", "min", "h" or "d", for a file that names none.
     `date_order` is "dmy", "mdy" or "ymd", for dates such as 01/03/27.
+
+    The others say what a table leaves in doubt. Its `rows` are "jobs" or "stages". `stages` are the headings
+    of its times, `ignore` those to leave out, and `columns` gives headings by their role, as in
+    {"due": "Wanted"}. The column `per_unit` multiplies the times. With `empty="skip"`, a job skips a stage
+    where it has no time.
     """
-    return read_with(source, checked_options(origin, time_unit, date_order))
+    options = checked_options(
+        origin,
+        time_unit,
+        date_order,
+        rows=rows,
+        stages=stages,
+        ignore=ignore,
+        columns=columns,
+        per_unit=per_unit,
+        empty=empty,
+    )
+    return read_with(source, options)
 
 
 def read_with(source: PathLike, options: ReadOptions, plan: object = None) -> Instance:
@@ -127,6 +149,7 @@ def _from_json(text: str, name: str, options: ReadOptions) -> Instance:
 
 def _clock_changes(keywords: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
     """What the options set in a shop of these keywords."""
+    options.require_no_headings()
     options.require_unit(keywords.get("time_unit"))
     if options.origin and not (options.time_unit or keywords.get("time_unit")):
         raise InputError(
