@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -34,7 +35,8 @@ def fingerprint(shop: Shop) -> str:
     for field in used:
         if field.shape is Shape.MATRICES:
             for machine in range(shop.machines):
-                digest.update(as_bytes(_setups_in_order(shop, machine, order)))
+                for row in _setups_in_order(shop, machine, order):
+                    digest.update(as_bytes(row))
         elif field not in by_job:
             digest.update(as_bytes(getattr(shop, field.key)))
     return digest.hexdigest()[:LETTERS]
@@ -45,8 +47,10 @@ def as_bytes(array: Ints) -> memoryview:
     return np.ascontiguousarray(array, "<i8").data
 
 
-def _setups_in_order(shop: Shop, machine: int, order: Ints) -> Ints:
-    """No job follows itself, so what a file has on the diagonal does not count."""
-    setups = shop.setups_of(machine)[np.ix_(order, order)]
-    np.fill_diagonal(setups, 0)
-    return setups
+def _setups_in_order(shop: Shop, machine: int, order: Ints) -> Iterator[Ints]:
+    """Row by row. No job follows itself, so what a file has on the diagonal does not count."""
+    matrix = shop.setup_matrix.item(machine)
+    for place, job in enumerate(order.tolist()):
+        row = shop.setups_after(job, matrix)[order] if matrix >= 0 else np.zeros_like(order)
+        row[place] = 0
+        yield row

@@ -48,7 +48,7 @@ def _dispatch(shop: Shop, work: Floats) -> list[int]:
         placed[job] = np.inf
         now = now + wait[job] + work[job]
         if shop.has_setups:
-            setups = shop.setups[:, job].sum(axis=0) / shop.machines
+            setups = shop.setups_after(job).sum(axis=0) / shop.machines
     return sequence
 
 

@@ -48,6 +48,11 @@ class Field:
     # Journals hold the hashes of shops. So a new field leaves this off, and counts only where it is used.
     always_hashed: bool = False
 
+    @property
+    def stored_as(self) -> str:
+        """The array that `Shop` keeps. That of the matrices may be by family."""
+        return "setup_times" if self.shape is Shape.MATRICES else self.key
+
 
 # The order is that of a JSON file and of the hash: add at the end.
 FIELDS = (
@@ -145,4 +150,8 @@ OPTIONAL_TABLES = tuple(field for field in FIELDS if field.shape is Shape.BY_OPE
 
 RULES = "objective", "flow", "permutation"  # they can change while every array stays
 CALENDAR_KEYS = "resumable", "origin", "time_unit", "shifts"  # no arrays of numbers, and None where unused
-KEYS = "name", *RULES, "jobs", "stages", "machines", *BY_KEY, *CALENDAR_KEYS  # all the keywords of `Instance`
+# These are None where unused too. They are not hashed, as a shop is the same with its setups given by job.
+FAMILY_KEYS = "family", "families", "family_setups"
+LABEL_KEYS = *FAMILY_KEYS, "carried"
+# All the keywords of `Instance`.
+KEYS = "name", *RULES, "jobs", "stages", "machines", *BY_KEY, *CALENDAR_KEYS, *LABEL_KEYS

@@ -3,11 +3,12 @@
 import copy
 import dataclasses
 import math
-from typing import Any, Generic, NoReturn, Self, TypeVar, cast
+from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, cast
 
 import numpy as np
 
-from flowshop.instances import fields, limits, traits, unscaling, validation, working_hours
+from flowshop.instances import fields, job_labels, limits, traits, unscaling, validation, working_hours
+from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.errors import InputError, choose, shown
 from flowshop.instances.flows import BUFFERED, FLOWS
 from flowshop.instances.objectives import MAKESPAN, OBJECTIVES
@@ -36,11 +37,23 @@ class _ReadBack(Generic[Value]):
         return cast(Value, value)
 
 
+class _Setups(NamedTuple):
+    """The setups of a shop, still in the user's units."""
+
+    matrices: list[Floats]
+    of_machine: Ints  # its matrix, or -1
+    families: job_labels.Families | None  # None if the matrices are between jobs
+
+
 class InstanceData:
     """All of `Instance` but `write`."""
 
     name: str
     notices: tuple[str, ...]
+    family: tuple[str, ...] | None = None
+    families: tuple[str, ...] | None = None
+    family_setups: tuple[Any, ...] | None = None  # then `setups` gives the same by job, made on first use
+    _carried: dict[str, tuple[str | float | None, ...]]
     _shop: Shop
 
     processing = _ReadBack[tuple[Any, ...]]()
@@ -75,16 +88,23 @@ class InstanceData:
         origin: Any = None,
         time_unit: str | None = None,
         shifts: Any = None,
+        family: Any = None,
+        families: Any = None,
+        family_setups: Any = None,
+        carried: Any = None,
         objective: str | None = None,
         flow: str | None = None,
         permutation: bool | None = None,
     ) -> None:
         keywords = locals()
-        values = {field.key: keywords[field.key] for field in fields.FIELDS}
+        values = {field.key: keywords[field.key] for field in fields.FIELDS} | {
+            "family_setups": family_setups
+        }
         clock = working_hours.read_wall_clock(origin, time_unit, has_shifts=bool(shifts))
         reader = validation.FieldReader(values, jobs, stages, machines, clock)
+        changeovers = _read_setups(reader, job_labels.read_families(family, families, reader.jobs))
         stated, time_scale, weight_scale = _scaled_shop(
-            reader, clock, read_shifts(shifts, reader.stages, reader.machines)
+            reader, changeovers, clock, read_shifts(shifts, reader.stages, reader.machines)
         )
         stated = dataclasses.replace(
             stated, time_unit=time_unit, resumable=working_hours.read_resumable(resumable, reader.stages)
@@ -99,22 +119,42 @@ class InstanceData:
         notices += _rounding_notices("times in seconds" if clock else "times", time_scale)
         notices += _rounding_notices("weights", weight_scale)
         vars(self).update(
-            name="shop" if name is None else validation.name(name, "name"), notices=tuple(notices), _shop=shop
+            name="shop" if name is None else validation.name(name, "name"),
+            notices=tuple(notices),
+            _shop=shop,
+            _carried=job_labels.read_carried(carried, reader.jobs),
         )
+        if changeovers.families:  # they stay as given, also those that cannot occur between these jobs
+            as_given = [_as_tuples(matrix) for matrix in changeovers.matrices]
+            vars(self).update(
+                family=changeovers.families.of_job,
+                families=changeovers.families.names,
+                family_setups=unscaling.by_stage(shop, as_given),
+            )
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, such as `replace(flow="no-wait")`."""
         for key in changes:
             choose("field", key, fields.KEYS)
         if changes.keys() - set(fields.RULES):
-            return type(self)(**self.to_dict() | changes)
+            kept = self.to_dict()
+            if changes.get("family_setups") is not None:  # either kind of setups replaces the other
+                kept["setups"] = None
+            elif changes.keys() & {"setups", "family_setups"} and self.family_setups:
+                kept |= dict.fromkeys(fields.FAMILY_KEYS)
+            return type(self)(**kept | changes)
         other = copy.copy(self)
         vars(other)["_shop"] = _with_rules(self._shop, **changes)
         return other
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords that build this instance again, without the absent ones."""
-        return {key: value for key in fields.KEYS if (value := getattr(self, key)) is not None}
+        keys = [key for key in fields.KEYS if not (key == "setups" and self.family_setups)]
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+    @property
+    def carried(self) -> dict[str, tuple[str | float | None, ...]] | None:
+        return dict(self._carried) or None
 
     @property
     def jobs(self) -> tuple[str, ...]:
@@ -177,8 +217,25 @@ def in_ticks(instance: InstanceData) -> Shop:
     return instance._shop
 
 
+def _read_setups(reader: validation.FieldReader, families: job_labels.Families | None) -> _Setups:
+    """Require setups between jobs or between families, or none."""
+    if reader.has("family_setups") != (families is not None):
+        raise InputError("family and family_setups go together: one is missing")
+    if families is None:
+        return _Setups(*reader.setups("setups", "job", reader.jobs), None)
+    if reader.has("setups"):
+        raise InputError("give setups or family_setups, not both")
+    matrices, of_machine = reader.setups("family_setups", "family", families.names)
+    return _Setups(matrices, of_machine, families if matrices else None)
+
+
+def _as_tuples(matrix: Floats) -> tuple[tuple[float, ...], ...]:
+    """A matrix as a field reads back: whole numbers are ints."""
+    return tuple(tuple(time if time % 1 else int(time) for time in row) for row in matrix.tolist())
+
+
 def _scaled_shop(
-    reader: validation.FieldReader, clock: WallClock | None, shifts: tuple[Shift, ...]
+    reader: validation.FieldReader, changeovers: _Setups, clock: WallClock | None, shifts: tuple[Shift, ...]
 ) -> tuple[Shop, Scale, Scale]:
     """The shop in whole ticks under the default rules, and the scales of its times and of its weights.
 
@@ -187,7 +244,9 @@ def _scaled_shop(
     numbers = {
         field: reader.read(field) for field in fields.FIELDS if field.shape is not fields.Shape.MATRICES
     }
-    matrices, setup_matrix = reader.setups()
+    matrices, setup_family = changeovers.matrices, None
+    if changeovers.families:
+        matrices, setup_family = changeovers.families.in_use(matrices)
     unit_seconds = clock.unit_seconds if clock else 1
     if unit_seconds > 1:
         numbers |= {field: array * unit_seconds for field, array in numbers.items() if field.is_time}
@@ -204,15 +263,17 @@ def _scaled_shop(
         scale = time_scale if field.is_time else weight_scale
         arrays[field.key] = scale.ticks(array, field.absent_mark)
     arrays["downtime"] = working_hours.merged_spans(arrays["downtime"])
-    setups = np.empty((len(matrices), len(reader.jobs), len(reader.jobs)), np.int64)
+    size = len(matrices[0] if matrices else reader.jobs)
+    setups = np.empty((len(matrices), size, size), np.int64)
     for index, matrix in enumerate(matrices):
         setups[index] = time_scale.ticks(matrix)
     shop = Shop(
         job_names=reader.jobs,
         stage_names=reader.stages,
         first_machine=reader.first_machine,
-        setups=setups,
-        setup_matrix=setup_matrix,
+        setup_times=setups,
+        setup_family=setup_family,
+        setup_matrix=changeovers.of_machine,
         resumable=(True,) * len(reader.stages),
         origin=clock.origin if clock else None,
         time_unit=clock.unit if clock else None,

@@ -7,6 +7,7 @@ STAGES = 500
 MACHINES = 2_000  # over all stages
 JOBS_TIMES_MACHINES = 1_000_000
 SETUP_TIMES = 25_000_000  # over all matrices
+SPREAD_SETUP_TIMES = 250_000_000  # matrices × jobs², in the tables that engines make of setups by family
 NUMBER = 10**12  # a single time or weight
 HORIZON = 10**15  # counted in the last decimal place: floats hold such numbers exactly
 VALUE = 2**60  # in ticks: leaves room to add a few of them in 64 bits
@@ -36,6 +37,15 @@ def require_size(jobs: int, stages: int, machines: int = 0, setup_matrices: int 
     ):
         if count > limit:
             raise InputError(f"the shop has {count:,} {what}, and the limit is {limit:,}")
+
+
+def require_spread(jobs: int, matrices: int) -> None:
+    """Refuse to spread out setups by family into more than fits the memory."""
+    if matrices * jobs**2 > SPREAD_SETUP_TIMES:
+        raise InputError(
+            f"to solve a shop with setups by family, matrices × jobs² may be {SPREAD_SETUP_TIMES:,}, "
+            f"and here it is {matrices * jobs**2:,}: plan fewer jobs at once"
+        )
 
 
 def require_value(largest: int) -> None:

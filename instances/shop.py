@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from flowshop.instances import limits
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
 from flowshop.instances.calendars import Calendar
 from flowshop.instances.costs import Cap, Costs
@@ -35,7 +36,8 @@ class Shop:
     stage_names: tuple[str, ...]
     first_machine: Ints  # [stage + 1]
     processing: Ints  # [job, machine]: INELIGIBLE on all the machines of a stage that the job skips
-    setups: Ints  # [matrix, previous job, next job]
+    setup_times: Ints  # [matrix, previous, next]: between jobs, or between families. `setups` is by job
+    setup_family: Ints | None  # [job]: its row and column there, or None if those are the jobs
     setup_matrix: Ints  # [machine]: its matrix, or -1 for none
     initial_setups: Ints  # [job, machine]
     release: Ints  # [job]
@@ -77,7 +79,23 @@ class Shop:
 
     @property
     def has_setups(self) -> bool:
-        return len(self.setups) > 0
+        return len(self.setup_times) > 0
+
+    @property
+    def setups(self) -> Ints:
+        """[matrix, previous job, next job]. Setups by family are spread out when an engine first asks."""
+        return self.setup_times if self.setup_family is None else self._spread_setups
+
+    @cached_property
+    def _spread_setups(self) -> Ints:
+        assert self.setup_family is not None
+        alike = (self.setup_times == self.setup_times[:1]).all()  # then one matrix in memory serves for all
+        distinct = self.setup_times[:1] if alike else self.setup_times
+        limits.require_spread(self.jobs, len(self.setup_times))
+        setups = distinct.take(self.setup_family, axis=1).take(self.setup_family, axis=2)
+        jobs = np.arange(self.jobs)
+        setups[:, jobs, jobs] = 0
+        return np.broadcast_to(setups, (len(self.setup_times), self.jobs, self.jobs))
 
     @cached_property
     def deteriorates(self) -> bool:
@@ -151,10 +169,10 @@ class Shop:
         """Each of the two must divide the present one."""
         arrays: dict[str, Any] = {}
         for field in FIELDS:
-            ticks = getattr(self, field.key)
+            ticks = getattr(self, field.stored_as)
             factor = self.tick // tick if field.is_time else self.weight_unit // weight_unit
             absent = ticks == field.absent_mark
-            arrays[field.key] = np.where(absent, ticks, np.where(absent, 0, ticks) * factor)
+            arrays[field.stored_as] = np.where(absent, ticks, np.where(absent, 0, ticks) * factor)
         return replace(self, **arrays, tick=tick, weight_unit=weight_unit)
 
     def buffered(self) -> "Shop":
@@ -176,12 +194,31 @@ class Shop:
         matrix = self.setup_matrix[machine]
         return self.setups[matrix] if matrix >= 0 else np.broadcast_to(np.int64(0), (self.jobs, self.jobs))
 
+    def setups_after(self, job: int, matrix: int | slice = slice(None)) -> Ints:
+        """The same as `setups[matrix, job]`, without spreading out setups by family."""
+        if self.setup_family is None:
+            return self.setup_times[matrix, job]
+        setups: Ints = self.setup_times[matrix, self.setup_family[job]].take(self.setup_family, axis=-1)
+        setups[..., job] = 0
+        return setups
+
+    def longest_setups(self) -> Ints:
+        """[matrix, job]: no setup into the job is longer."""
+        longest: Ints = self.setup_times.max(axis=1)
+        return longest if self.setup_family is None else longest[:, self.setup_family]
+
     def setup(self, machine: int, previous: int | None, job: int) -> int:
         """The setup before `job`, which is the machine's first if `previous` is None."""
         if previous is None:
             return self.initial_setups.item(job, machine)
         matrix = self.setup_matrix.item(machine)
-        return self.setups.item(matrix, previous, job) if matrix >= 0 else 0
+        if matrix < 0:
+            return 0
+        if (family := self.setup_family) is None:
+            return self.setup_times.item(matrix, previous, job)
+        return (
+            0 if previous == job else self.setup_times.item(matrix, family.item(previous), family.item(job))
+        )
 
     def duration(self, job: int, machine: int, start: Ticks) -> int:
         """The processing time, with the penalty if the start is after the deterioration date."""
@@ -242,7 +279,7 @@ class Shop:
         durations = (self.processing + self.deterioration_penalty) * eligible
         setups = np.zeros_like(durations)
         if self.has_setups:
-            into = np.vstack([self.setups.max(axis=1), np.zeros(self.jobs, np.int64)])
+            into = np.vstack([self.longest_setups(), np.zeros(self.jobs, np.int64)])
             setups = into[self.setup_matrix].T * eligible
         if not all(calendar.always_works for calendar in self.calendars):
             return self._horizon_by_stage(durations, setups)

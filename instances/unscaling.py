@@ -12,7 +12,7 @@ from flowshop.instances.units import to_user
 
 def is_used(shop: Shop, field: Field) -> bool:
     """Does the field hold anything but its default?"""
-    ticks: Ints = getattr(shop, field.key)
+    ticks: Ints = getattr(shop, field.stored_as)
     if field.shape is Shape.MATRICES:
         return len(ticks) > 0
     default = field.absent_mark if field.default is None else field.default / _unit(shop, field)
@@ -78,7 +78,11 @@ def _spans(shop: Shop, ticks: Ints, unit: Fraction, field: Field) -> tuple[Any, 
 
 def _matrices(shop: Shop, ticks: Ints, unit: Fraction, field: Field) -> tuple[Any, ...]:
     """[stage]: None, the matrix that its machines share, or one for each machine."""
-    matrices = [tuple(_row(after, unit, field) for after in matrix) for matrix in ticks]
+    return by_stage(shop, [tuple(_row(after, unit, field) for after in matrix) for matrix in ticks])
+
+
+def by_stage(shop: Shop, matrices: list[Any]) -> tuple[Any, ...]:
+    """Put something for each of the shop's matrices into the shape of the field `setups`."""
     stages = []
     for stage in range(shop.stages):
         used = shop.setup_matrix[shop.machines_of(stage)].tolist()

@@ -20,7 +20,7 @@ from flowshop.instances.fields import FIELDS, Field, Moment, Shape
 from flowshop.instances.wall_clock import WallClock, iso_moment
 
 LARGEST_NUMBER_AS_NAME = 10**30  # far above any order number, and far below where `str` refuses
-_NOT_IN_A_NAME = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")  # a workbook cannot hold these
+NOT_IN_A_NAME = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")  # a workbook cannot hold these
 
 
 def is_list(value: object) -> bool:
@@ -71,7 +71,7 @@ def name(value: object, place: str) -> str:
         return str(value)
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{place}: expected a name, found {shown(value)}")
-    if len(value) > limits.NAME or _NOT_IN_A_NAME.search(value):
+    if len(value) > limits.NAME or NOT_IN_A_NAME.search(value):
         raise InputError(
             f"{place}: {shown(value)} is no name: that is one line of up to {limits.NAME} letters"
         )
@@ -127,6 +127,9 @@ class FieldReader:
         limits.require_size(len(self.jobs), len(self.stages), sum(self.machines))
         self.first_machine: Ints = np.cumsum([0, *self.machines])
 
+    def has(self, key: str) -> bool:
+        return self._values[key] is not None
+
     def read(self, field: Field) -> Floats:
         """The field in the shape that `Shop` holds, still in the user's units."""
         value = self._values[field.key]
@@ -157,9 +160,10 @@ class FieldReader:
                 for stage, entry in enumerate(row):
                     if stage not in counts and is_list(entry) and len(entry):
                         counts[stage] = len(entry)
-        for stage, entry in enumerate(self._by_stage("setups")):
-            if has_matrix_by_machine(entry):
-                counts.setdefault(stage, len(entry))
+        for key in "setups", "family_setups":
+            for stage, entry in enumerate(self._by_stage(key)):
+                if has_matrix_by_machine(entry):
+                    counts.setdefault(stage, len(entry))
         for stage, entry in enumerate(self._by_stage("downtime")):
             if has_spans_by_machine(entry):
                 counts.setdefault(stage, len(entry))
@@ -219,12 +223,12 @@ class FieldReader:
                 raise InputError(f"{field.key}, job {self.jobs[job]}: it skips every stage")
         return table
 
-    def setups(self) -> tuple[list[Floats], Ints]:
-        """The matrices, and each machine's place among them or -1."""
+    def setups(self, key: str, each: str, labels: Sequence[str]) -> tuple[list[Floats], Ints]:
+        """The matrices between the jobs or the families, and each machine's place among them or -1."""
         found: list[tuple[Any, str]] = []
         setup_matrix = np.full(self.first_machine[-1], -1)
-        for stage, entry in enumerate(self._by_stage("setups")):
-            place = f"setups, stage {self.stages[stage]}"
+        for stage, entry in enumerate(self._by_stage(key)):
+            place = f"{key}, stage {self.stages[stage]}"
             first = self.first_machine[stage]
             if has_matrix_by_machine(entry):
                 for machine, matrix in enumerate(entries(entry, place, "machine", self.machines[stage])):
@@ -234,8 +238,8 @@ class FieldReader:
             elif entry is not None:
                 setup_matrix[first : first + self.machines[stage]] = len(found)
                 found.append((entry, place))
-        limits.require_size(len(self.jobs), len(self.stages), setup_matrices=len(found))
-        return [self._matrix(matrix, place) for matrix, place in found], setup_matrix
+        limits.require_size(len(labels), len(self.stages), setup_matrices=len(found))
+        return [_matrix(matrix, place, each, labels) for matrix, place in found], setup_matrix
 
     def _rows(self, table: Any, key: str) -> list[Sequence[Any]]:
         """Require a row for each job, with an entry for each stage."""
@@ -300,19 +304,19 @@ class FieldReader:
         row = entries(entry, place, "machine", machines)
         return numbers(row, lambda machine: f"{place}, machine {machine + 1}", nullable=True)
 
-    def _matrix(self, value: Any, place: str) -> Floats:
-        """Require a matrix [previous job, next job]."""
-        count = len(self.jobs)
-        rows = entries(value, place, "previous job", count)
-        if (quick := _quickly(rows, 2)) is not None and quick.shape == (count, count):
-            return quick
-        return np.array([self._setups_after(job, rows[i], place) for i, job in enumerate(self.jobs)])
 
-    def _setups_after(self, job: str, row: Any, place: str) -> Floats:
-        """Require the job's row of a matrix."""
-        place = f"{place}, from job {job}"
-        row = entries(row, place, "next job", len(self.jobs))
-        return numbers(row, lambda following: f"{place} to job {self.jobs[following]}")
+def _matrix(value: Any, place: str, each: str, labels: Sequence[str]) -> Floats:
+    """Require a matrix [previous, next] between the jobs or the families of these names."""
+    count = len(labels)
+    rows = entries(value, place, f"previous {each}", count)
+    if (quick := _quickly(rows, 2)) is not None and quick.shape == (count, count):
+        return quick
+
+    def after(previous: str, row: Any) -> Floats:
+        own = f"{place}, from {each} {previous}"
+        return numbers(entries(row, own, f"next {each}", count), lambda i: f"{own} to {each} {labels[i]}")
+
+    return np.array([after(previous, row) for previous, row in zip(labels, rows, strict=True)])
 
 
 def _defaults(field: Field, *shape: int) -> Floats:

@@ -11,6 +11,7 @@ from typing import Any
 
 from flowshop.fingerprints import as_bytes
 from flowshop.instances import unscaling
+from flowshop.instances.arrays import Ints
 from flowshop.instances.errors import InputError
 from flowshop.instances.fields import CALENDAR_KEYS, FIELDS, Shape
 from flowshop.instances.formats.options import ReadOptions
@@ -18,6 +19,7 @@ from flowshop.instances.formats.reading import is_one_shop, read_with, shops_in,
 from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
+from flowshop.instances.shop import Shop
 
 SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ""  # of the files that count in a folder
 _RANGE = re.compile(r"ta(\d{3})-ta(\d{3})")
@@ -67,10 +69,16 @@ def content_hash(instance: Instance) -> str:
             if not unscaling.is_used(shop, field):
                 continue
             digest.update(field.key.encode())  # or two such fields with equal numbers would hash alike
-        digest.update(as_bytes(getattr(shop, field.key)))
-        if field.shape is Shape.MATRICES:
-            digest.update(as_bytes(shop.setup_matrix))
+        for part in _setup_rows(shop) if field.shape is Shape.MATRICES else [getattr(shop, field.key)]:
+            digest.update(as_bytes(part))
     calendar = {key: value for key in CALENDAR_KEYS if (value := getattr(instance, key)) is not None}
     if calendar:
         digest.update(json.dumps(calendar).encode())
     return digest.hexdigest()
+
+
+def _setup_rows(shop: Shop) -> Iterator[Ints]:
+    """The setups between jobs, row by row so that families need no matrix, and then whose they are."""
+    for matrix in range(len(shop.setup_times)):
+        yield from (shop.setups_after(job, matrix) for job in range(shop.jobs))
+    yield shop.setup_matrix

@@ -45,6 +45,10 @@ class Remaining:
         arrays["initial_setups"] = np.column_stack(
             [self._ready(machine) for machine in range(whole.machines)]
         )
+        if whole.setup_family is None:
+            arrays["setup_times"] = whole.setup_times.take(jobs, axis=1).take(jobs, axis=2)
+        else:
+            arrays["setup_family"] = whole.setup_family[jobs]
         number = {job: index for index, job in enumerate(jobs.tolist())}
         pairs = [
             (a, b) for a in number if a in self._precedes for b in jobs[self._precedes[a][jobs]].tolist()
@@ -53,7 +57,6 @@ class Remaining:
             whole,
             **arrays,
             job_names=tuple(whole.job_names[job] for job in jobs),
-            setups=whole.setups.take(jobs, axis=1).take(jobs, axis=2),
             cap=whole.cap and self.cap_for(whole.cap),
             past=None,
             precedences=tuple((number[a], number[b]) for a, b in pairs),

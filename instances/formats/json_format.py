@@ -11,11 +11,11 @@ from flowshop.instances.instance_data import InstanceData, in_ticks
 
 # A file has the lowest version that can hold it, so that an older release still reads what it could before.
 FIRST_FORMAT = 1
-PLANT_FORMAT = 2  # adds skipped stages, calendars, dates and replanning
+PLANT_FORMAT = 2  # adds skipped stages, calendars, dates, replanning, families and carried columns
 DEEPEST_NESTING = 4  # that of setups: stage, machine, previous job, next job
 QUOTES_AS_A_LIST = 8  # texts take memory too: towards the limit, four of them count as one list
 _INDENT = "  "
-_NUMERIC_KEYS = "machines", *fields.BY_KEY
+_NUMERIC_KEYS = "machines", "family_setups", *fields.BY_KEY
 
 
 def is_json(text: str) -> bool:
@@ -56,10 +56,11 @@ def require_version(version: object) -> None:
         raise InputError(f"format: this release reads {known}, and the file has {shown(version)}")
 
 
-def version_of(instance: InstanceData) -> int:
-    """The lowest format version that holds the shop."""
-    has_calendar = any(getattr(instance, key) is not None for key in ("downtime", *fields.CALENDAR_KEYS))
-    return PLANT_FORMAT if has_calendar or not traits.full_routes(in_ticks(instance)) else FIRST_FORMAT
+def version_of(instance: InstanceData, *also: str) -> int:
+    """The lowest format version that holds the shop. In this kind of file, format 1 lacks `also`."""
+    keys = "downtime", *fields.CALENDAR_KEYS, *also
+    has_new_key = any(getattr(instance, key) is not None for key in keys)
+    return PLANT_FORMAT if has_new_key or not traits.full_routes(in_ticks(instance)) else FIRST_FORMAT
 
 
 def dump(document: dict[str, Any]) -> str:
@@ -105,6 +106,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _is_nested(key: str) -> bool:
     """Does the key hold tables within a table?"""
+    key = key.removeprefix("family_")
     return key in fields.BY_KEY and fields.BY_KEY[key].shape is fields.Shape.MATRICES
 
 

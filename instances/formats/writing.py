@@ -28,9 +28,8 @@ def write_instance(instance: InstanceData, path: PathLike) -> None:
     """Save the shop in the format that the path's suffix names."""
     suffix = suffix_of(path)
     if suffix == ".json":
-        files.write_text(
-            path, json_format.dump({"format": json_format.version_of(instance)} | instance.to_dict())
-        )
+        version = json_format.version_of(instance, *fields.LABEL_KEYS)
+        files.write_text(path, json_format.dump({"format": version} | instance.to_dict()))
         return
     sheets = sheets_of(instance)
     most_cells = MOST_WORKBOOK_CELLS if suffix == ".xlsx" else limits.CELLS

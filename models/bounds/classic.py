@@ -62,7 +62,7 @@ class ClassicShop:
             stage_names=tuple(plant.stage_names[stage] for stage in stages),
             first_machine=np.append(0, np.diff(plant.first_machine)[stages].cumsum()),
             processing=plant.processing.take(machines, axis=1),
-            setups=plant.setups[matrices[1:]],
+            setup_times=plant.setup_times[matrices[1:]],
             setup_matrix=setup_matrix[:-1] - 1,
             initial_setups=plant.initial_setups.take(machines, axis=1),
             release=self._clock.working_time(earliest.start[:, stages[0]]),

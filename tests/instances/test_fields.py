@@ -14,7 +14,7 @@ from flowshop.instances.shop import Shop
 
 def test_the_keywords_and_attributes_are_those_of_the_table():
     assert set(inspect.signature(Instance).parameters) == set(KEYS)
-    assert {field.key for field in FIELDS} < {field.name for field in dataclasses.fields(Shop)}
+    assert {field.stored_as for field in FIELDS} < {field.name for field in dataclasses.fields(Shop)}
     assert all(hasattr(Instance([[1]]), key) for key in KEYS)
 
 
