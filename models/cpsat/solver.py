@@ -1,6 +1,5 @@
 """The `cpsat` engine: build the model around the best schedule, and pass on what the solver finds."""
 
-import threading
 from collections.abc import Callable
 from functools import partial
 
@@ -8,6 +7,7 @@ from ortools.sat.python import cp_model
 
 from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.threads import watching
 from flowshop.instances.shop import Shop
 from flowshop.models.cpsat.constraints import add_constraints
 from flowshop.models.cpsat.objective import add_cap, add_objective
@@ -18,7 +18,6 @@ SOURCE = "cpsat"
 SEARCHES = "no_lp", "default_lp", "quick_restart_no_lp", "max_lp"  # for the first threads, in this order
 PROVABLE_JOBS = 20  # beyond it a proof is unlikely, so one thread is left to the neighbourhood searches
 EXACT_FLOATS = 2**52  # bounds during the search come as floats, which are exact below this
-POLL_SECONDS = 0.01  # how soon the solver hears that the run is over
 
 
 def build(
@@ -74,20 +73,8 @@ def solve(shop: Shop, context: EngineContext) -> None:
 
     solver = _new_solver(shop, context)
     solver.best_bound_callback = report_bound
-    finished = threading.Event()
-
-    def stop_when_over() -> None:
-        while not finished.wait(POLL_SECONDS):
-            if reporting.must_stop(context):
-                solver.stop_search()
-
-    watcher = threading.Thread(target=stop_when_over)
-    watcher.start()
-    try:
+    with watching(partial(reporting.must_stop, context), solver.stop_search):
         status = solver.solve(variables.model, Reporter())
-    finally:
-        finished.set()
-        watcher.join()
     # A stopped search can say OPTIMAL, so only its bound counts.
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         reporting.offer(shop, context, queues_of(variables, solver.value), SOURCE)

@@ -1,25 +1,22 @@
-"""The `milp` engine. Pyomo compiles the model to matrices, and HiGHS gets those with the start.
+"""The `milp` engine. Pyomo's model becomes a matrix, and HiGHS gets that with the start.
 
 Pyomo's own solver interfaces would redirect the process's output while HiGHS runs, and cannot be stopped.
 """
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
-from typing import Any
-
-import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from flowshop.instances.arrays import Floats
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.milp import scaling
 from flowshop.models.milp.formulation import Formulation
+from flowshop.models.milp.matrix import MatrixForm, matrix_form
 from flowshop.models.milp.positions import Positions
 from flowshop.models.milp.xuan import Xuan
 from flowshop.models.solvers import effort, exact, reporting
 from flowshop.models.solvers.highs import PROVING_GAP, Highs, safe_bound
+from flowshop.models.solvers.highs_process import HighsProcess, run_with_highs
 
 SOURCE = "milp"
 
@@ -37,19 +34,14 @@ def build(
     return formulation(shop, windows, hint, tick, unit, check_time)
 
 
-def load(model: Any, context: EngineContext) -> tuple[Highs, list[Any]]:
-    """Hand a Pyomo model to HiGHS, with its variables' values as the start. Returns them in column order."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    columns = form.columns
-    sense = np.array([row[1] for row in form.rows])  # 1 for <=, 0 for == and -1 for >=
-    right = np.array(form.rhs, float)
-    lower, upper = np.array([column.bounds for column in columns], float).T
-    highs = Highs(context)
-    highs.add_columns(form.c.toarray()[0], lower, upper)
-    highs.add_rows(np.where(sense > 0, -np.inf, right), np.where(sense < 0, np.inf, right), form.A)
-    highs.require_whole(np.flatnonzero([column.is_integer() for column in columns]))
-    highs.start_from(np.array([column.value for column in columns], float))
-    return highs, columns
+def load(form: MatrixForm, highs: Highs) -> None:
+    """Hand a model to HiGHS, with its start."""
+    lower, upper = form.column_ranges
+    highs.add_columns(form.cost, lower, upper)
+    lower, upper = form.row_ranges
+    highs.add_rows(lower, upper, form.matrix)
+    highs.require_whole(form.whole)
+    highs.start_from(form.start)
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
@@ -60,16 +52,20 @@ def solve(shop: Shop, context: EngineContext) -> None:
     latest = int(windows.last_end.max())
     tick = scaling.time_unit(latest)
     unit = scaling.value_unit(shop.costs, tick)
-    built = reporting.build_in_time(partial(build, shop, windows, hint, tick, unit), context, SOURCE)
+
+    def prepare(check_time: Callable[[], None]) -> tuple[Formulation, MatrixForm]:
+        formulation = build(shop, windows, hint, tick, unit, check_time)
+        return formulation, matrix_form(formulation.model, check_time)
+
+    built = reporting.build_in_time(prepare, context, SOURCE)
     if built is None:
         return
-    formulation = built
-    highs, columns = load(formulation.model, context)
+    formulation, form = built
     largest = shop.costs.ceiling(latest)
     is_trusted = scaling.is_trusted(shop, latest)
 
     def report_solution(values: Floats) -> None:
-        for column, value in zip(columns, values.tolist(), strict=True):
+        for column, value in zip(form.columns, values.tolist(), strict=True):
             column.set_value(value, skip_validation=True)
         reporting.offer(shop, context, formulation.queues(), SOURCE)
 
@@ -77,20 +73,21 @@ def solve(shop: Shop, context: EngineContext) -> None:
         if is_trusted:
             reporting.prove(context, safe_bound(bound / float(unit), largest), SOURCE)
 
-    # HiGHS's presolve can cut off the optimum of these models, even where all their numbers are small.
-    highs.set(mip_abs_gap=PROVING_GAP * float(unit), presolve="off")
-    highs.on_solution(report_solution)
-    highs.on_bound(report_bound)
-    status = highs.run()
-    if status == "optimal" and (values := highs.values) is not None:
-        report_solution(values)
-    if status in ("optimal", "stopped"):
-        report_bound(highs.bound)
-    if shared.closed:
-        return
-    if not is_trusted:
+    def search(process: HighsProcess) -> None:
+        highs = Highs(process, context)
+        load(form, highs)
+        # HiGHS's presolve can cut off the optimum of these models, even where all their numbers are small.
+        highs.set(mip_abs_gap=PROVING_GAP * float(unit), presolve="off")
+        status, values, _, bound = highs.run(report_solution, report_bound)
+        if status == "optimal" and values is not None:
+            report_solution(values)
+        if status in ("optimal", "stopped"):
+            report_bound(bound)
+        if is_trusted and status != "stopped" and not shared.closed:
+            shared.note(
+                f"milp ended without a proof ({status}): the times have too many digits for its tolerances"
+            )
+
+    run_with_highs(search, context, SOURCE)
+    if not is_trusted and not shared.closed:
         shared.note("milp gave no bound: the times or weights have too many digits for its tolerances")
-    elif status != "stopped":
-        shared.note(
-            f"milp ended without a proof ({status}): the times have too many digits for its tolerances"
-        )

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from flowshop.instances.arrays import Array, Floats
-from flowshop.instances.runtime.context import EngineContext
 from flowshop.models.bounds.rounding import RELATIVE_ERROR
 from flowshop.models.no_wait.tours import components
 from flowshop.models.solvers.highs import Highs, shrink
@@ -24,8 +23,8 @@ class SubtourModel:
     Arcs are given as a mask [from, to], and cuts as masks [cut, node].
     """
 
-    def __init__(self, cost: Floats, arcs: Array, cuts: Array, context: EngineContext) -> None:
-        self.highs = Highs(context)
+    def __init__(self, cost: Floats, arcs: Array, cuts: Array, highs: Highs) -> None:
+        self.highs = highs
         self.cost = cost
         self.size = len(cost)
         self.scale = float(shrink(cost[arcs].max(initial=1), LARGEST_COST))
@@ -67,12 +66,12 @@ class SubtourModel:
         is_larger_side = 2 * cuts.sum(axis=1) > self.size
         return np.unique(cuts ^ is_larger_side[:, None], axis=0)
 
-    def price(self) -> tuple[float, Floats, Floats]:
+    def price(self, duals: Floats) -> tuple[float, Floats, Floats]:
         """A bound, reduced costs from 0 up that any tour pays on top of it, and the rows' shifts to them.
 
         This holds for any duals, so it does not rest on the solver's tolerances.
         """
-        leave, enter, prices = np.split(self.highs.duals / self.scale, [self.size, 2 * self.size])
+        leave, enter, prices = np.split(duals / self.scale, [self.size, 2 * self.size])
         prices = prices.clip(max=0)
         reduced = self.cost - leave[:, None] - enter
         for cut, price in zip(self.cuts[prices < 0], prices[prices < 0], strict=True):

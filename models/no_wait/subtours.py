@@ -7,6 +7,7 @@
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ from flowshop.models.bounds.assignment import duals_of, seconds_to_assign
 from flowshop.models.no_wait.subtour_model import NOISE, SubtourModel
 from flowshop.models.no_wait.tours import TourProblem, cheapest_cycles, tour_problem
 from flowshop.models.solvers import reporting
-from flowshop.models.solvers.highs import LARGEST_TRUSTED, PROVING_GAP, safe_bound
+from flowshop.models.solvers.highs import LARGEST_TRUSTED, PROVING_GAP, Highs, safe_bound
+from flowshop.models.solvers.highs_process import HighsProcess, run_with_highs
 
 SOURCE = "subtours"
 ASSIGNMENT_TIME = 0.5  # the share of the time left that the assignment may take, as it cannot be stopped
@@ -40,8 +42,13 @@ def prove_tour(shop: Shop, context: EngineContext) -> None:
     if seconds_to_assign(shop.jobs) > ASSIGNMENT_TIME * context.seconds_left:
         return
     prover = _Prover(tour_problem(shop, context), context)
-    if relaxation := prover.relax():
-        prover.close_gap(relaxation)
+
+    def prove(process: HighsProcess) -> None:
+        if relaxation := prover.relax(process):
+            prover.close_gap(process, relaxation)
+
+    if not context.over():
+        run_with_highs(prove, context, SOURCE)
 
 
 class _Prover:
@@ -59,18 +66,19 @@ class _Prover:
         self.shortest = math.inf
         self._consider(problem.patch(successor))
 
-    def relax(self) -> _Relaxation | None:
+    def relax(self, process: HighsProcess) -> _Relaxation | None:
         """Solve the subtour LP by adding cuts and arcs. Returns None if the time runs out."""
         arcs = _cheapest(self.cost, FIRST_ARCS)
         arcs[np.arange(len(arcs)), self.tour] = True
-        model = SubtourModel(self.cost, arcs, np.empty((0, len(arcs)), bool), self.context)
+        model = SubtourModel(self.cost, arcs, np.empty((0, len(arcs)), bool), self._highs(process))
         while not self.context.over():
-            if model.highs.run() != "optimal" or (flow := model.highs.values) is None:
+            ending = model.highs.run()
+            if ending.status != "optimal" or (flow := ending.values) is None:
                 break
             if len(cuts := model.broken_cuts(flow)):
                 model.add_cuts(cuts)
                 continue
-            bound, reduced, shift = model.price()
+            bound, reduced, shift = model.price(ending.duals)
             self._prove(math.ceil(bound))
             unshifted = reduced + shift[:, None]
             new = _cheapest(unshifted, PRICED_ARCS) & (unshifted < -NOISE / model.scale) & ~arcs
@@ -80,14 +88,14 @@ class _Prover:
             model.add_arcs(new)
         return None
 
-    def close_gap(self, relaxation: _Relaxation) -> None:
+    def close_gap(self, process: HighsProcess, relaxation: _Relaxation) -> None:
         """Solve MIPs on ever more arcs and cuts, until the bound meets the shortest tour."""
         bound, reduced, cuts = relaxation
         proven = math.ceil(bound)
         window = max(1.0, FIRST_WINDOW * (self.shortest - bound))
         while proven < self._update_shortest() and not self.context.over():
             longest = min(max(proven, math.floor(bound + window)), int(self.shortest) - 1)
-            least, broken = self._solve_mip(reduced <= longest - bound + NOISE, cuts, longest)
+            least, broken = self._solve_mip(process, reduced <= longest - bound + NOISE, cuts, longest)
             if least is None:
                 return
             proven = max(proven, min(least, longest + 1))
@@ -98,7 +106,9 @@ class _Prover:
             elif not len(broken):  # a best tour, though the solver's tolerance may be too wide to say so
                 return
 
-    def _solve_mip(self, arcs: Array, cuts: Array, longest: int) -> tuple[int | None, Array]:
+    def _solve_mip(
+        self, process: HighsProcess, arcs: Array, cuts: Array, longest: int
+    ) -> tuple[int | None, Array]:
         """A bound on the tours of these arcs, which include all up to the length `longest`.
 
         It is None if the time runs out. With it come the cuts that the solutions broke.
@@ -106,7 +116,7 @@ class _Prover:
         """
         grain = 1 + int(self.cost[arcs].max(initial=0)) // (LARGEST_TRUSTED + 1)
         cost = self.cost if grain == 1 else np.floor(self.cost / grain)
-        model = SubtourModel(cost, arcs, cuts, self.context)
+        model = SubtourModel(cost, arcs, cuts, self._highs(process))
         broken = [cuts[:0]]
 
         def take(flow: Floats) -> None:
@@ -116,15 +126,18 @@ class _Prover:
 
         model.highs.require_whole(np.arange(len(model.tails)))
         model.highs.set(mip_abs_gap=PROVING_GAP * model.scale)
-        model.highs.on_solution(take)
-        status = model.highs.run()
+        ending = model.highs.run(on_solution=take)
         least = None
-        if status == "optimal" and (flow := model.highs.values) is not None:
+        if ending.status == "optimal" and (flow := ending.values) is not None:
             take(flow)
-            least = grain * safe_bound(model.highs.bound / model.scale, TOLERANCE_FACTOR * longest / grain)
-        elif status == "infeasible":
+            least = grain * safe_bound(ending.bound / model.scale, TOLERANCE_FACTOR * longest / grain)
+        elif ending.status == "infeasible":
             least = longest + 1
         return least, np.vstack(broken)
+
+    def _highs(self, process: HighsProcess) -> Highs:
+        """An empty model on one thread, since the search has the other cores."""
+        return Highs(process, replace(self.context, threads=1))
 
     def _consider(self, tour: Ints) -> None:
         """Keep and offer a tour if it is the shortest so far."""

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from flowshop.instances.arrays import Array, Floats
 from flowshop.instances.runtime.context import EngineContext
-from flowshop.models.solvers.reporting import SEEDS, must_stop
+from flowshop.models.solvers.highs_process import HighsProcess
+from flowshop.models.solvers.reporting import SEEDS
 
 TOLERANCE = 1e-7  # of the largest objective that a model can reach: HiGHS's own is as much for each row
 LEAST_TOLERANCE = 1e-4  # for small objectives, whose rows may still hold large numbers
@@ -31,74 +31,67 @@ def shrink(largest: float, to: int) -> Fraction:
     return Fraction(1, 2 ** max(0, math.ceil(math.log2(max(largest, 1) / to))))
 
 
-class Highs:
-    """A growing model. Each run ends when its context is over."""
+class Ending(NamedTuple):
+    """How a run of HiGHS has ended."""
 
-    def __init__(self, context: EngineContext) -> None:
-        self.context = context
-        self.solver = highspy.Highs()
-        self.set(output_flag=False, random_seed=context.seed % SEEDS, mip_rel_gap=0.0)
-        for hook in self.solver.cbMipInterrupt, self.solver.cbSimplexInterrupt, self.solver.cbIpmInterrupt:
-            hook.subscribe(self._interrupt)
+    status: str  # "optimal", "infeasible", "stopped", or HiGHS's own words for a failure
+    values: Floats | None  # [column]
+    duals: Floats  # [row]
+    bound: float  # of a MIP
+
+
+class Highs:
+    """A growing model, which replaces the one that the process had. It uses the context's threads."""
+
+    def __init__(self, process: HighsProcess, context: EngineContext) -> None:
+        self._process = process
+        self._context = context
+        self._rows = 0
+        process.send("new")
+        self.set(
+            output_flag=False, threads=context.threads, random_seed=context.seed % SEEDS, mip_rel_gap=0.0
+        )
 
     def set(self, **options: Any) -> None:
         """Set options, by HiGHS's own names."""
         for name, value in options.items():
-            self.solver.setOptionValue(name, value)
+            self._process.send("setOptionValue", name, value)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, matrix: Any = None) -> None:
         """`matrix` holds their entries in the rows so far, which are 0 without it."""
-        empty = self.solver.getNumRow(), len(cost)
-        columns = sparse.csc_array(empty if matrix is None else matrix, dtype=float)
-        self.solver.addCols(
-            len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        )
+        columns = sparse.csc_array((self._rows, len(cost)) if matrix is None else matrix, dtype=float)
+        self._process.send("addCols", len(cost), cost, lower, upper, *_entries(columns))
 
     def add_rows(self, lower: Floats, upper: Floats, matrix: Any) -> None:
         """`matrix` holds their entries in the columns so far, or is the shape of an empty matrix."""
         rows = sparse.csr_array(matrix, dtype=float)
-        self.solver.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        self._process.send("addRows", len(lower), lower, upper, *_entries(rows))
+        self._rows += len(lower)
 
     def require_whole(self, columns: Array) -> None:
-        self.solver.changeColsIntegrality(
-            len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8)
-        )
+        kinds = np.ones(len(columns), np.uint8)
+        self._process.send("changeColsIntegrality", len(columns), columns.astype(np.int32), kinds)
 
     def start_from(self, values: Floats) -> None:
-        self.solver.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+        self._process.send("setSolution", len(values), np.arange(len(values), dtype=np.int32), values)
 
-    def on_solution(self, listener: Callable[[Floats], None]) -> None:
-        self.solver.cbMipImprovingSolution.subscribe(
-            lambda event: listener(np.array(event.data_out.mip_solution))
-        )
+    def run(
+        self,
+        on_solution: Callable[[Floats], None] = lambda _: None,
+        on_bound: Callable[[float], None] = lambda _: None,
+    ) -> Ending:
+        """Solve the model. The two listeners hear of a MIP's better solutions and bounds, on this thread."""
+        self._process.send("run", self._context.seconds_left)
+        while True:
+            kind, content = self._process.receive()
+            if kind == "solution":
+                on_solution(content)
+            elif kind == "bound":
+                on_bound(content)
+            else:
+                return Ending(**content)
 
-    def on_bound(self, listener: Callable[[float], None]) -> None:
-        self.solver.cbMipInterrupt.subscribe(lambda event: listener(event.data_out.mip_dual_bound))
 
-    def run(self) -> str:
-        """Return "optimal", "infeasible", "stopped", or HiGHS's own words for a failure."""
-        # HiGHS's clock adds up all its runs.
-        self.set(time_limit=self.solver.getRunTime() + self.context.seconds_left)
-        self.solver.run()
-        status = self.solver.getModelStatus()
-        known = highspy.HighsModelStatus
-        names = {known.kOptimal: "optimal", known.kInfeasible: "infeasible"}
-        names |= dict.fromkeys([known.kTimeLimit, known.kInterrupt], "stopped")
-        return names.get(status) or self.solver.modelStatusToString(status)
-
-    @property
-    def values(self) -> Floats | None:
-        solution = self.solver.getSolution()
-        return np.array(solution.col_value) if solution.value_valid else None
-
-    @property
-    def duals(self) -> Floats:
-        return np.array(self.solver.getSolution().row_dual)
-
-    @property
-    def bound(self) -> float:
-        return float(self.solver.getInfo().mip_dual_bound)
-
-    def _interrupt(self, event: Any) -> None:
-        if must_stop(self.context):
-            event.interrupt()
+def _entries(matrix: Any) -> tuple[int, Array, Array, Floats]:
+    """A compressed matrix as HiGHS takes it."""
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
