@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
     from flowshop.reports.report import Report, report
-    from flowshop.result import Changes, Move, Operation, Progress, Result, SecondObjective
+    from flowshop.result import Changes, Move, Operation, Progress, Result, SecondObjective, Update
     from flowshop.version import __version__ as __version__
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "Report",
     "Result",
     "SecondObjective",
+    "Update",
     "bench",
     "check",
     "cpsat_model",
@@ -55,7 +56,7 @@ _HOMES = {
     "instances.generators.recipes": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
-    "result": ("Changes", "Move", "Operation", "Progress", "Result", "SecondObjective"),
+    "result": ("Changes", "Move", "Operation", "Progress", "Result", "SecondObjective", "Update"),
     "version": ("__version__",),
 }
 
@@ -69,5 +70,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         for module, names in _HOMES.items():
             if name in names:
-                return getattr(importlib.import_module(f"flowshop.{module}"), name)
+                from flowshop.instances.runtime.forks import delaying_forks
+
+                with delaying_forks():
+                    return getattr(importlib.import_module(f"flowshop.{module}"), name)
         raise AttributeError(f"module 'flowshop' has no attribute {name!r}")

@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flowshop import schedule_input
 from flowshop.hybrid import solve as hybrid
 from flowshop.hybrid.replanning.replan import replan
-from flowshop.hybrid.settings import Settings, usable_cores
+from flowshop.hybrid.settings import Settings, Stop, usable_cores
 from flowshop.instances import checker
 from flowshop.instances.arrays import NEVER
 from flowshop.instances.decoding import decode
@@ -27,7 +28,7 @@ from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
 from flowshop.old_plan import OldPlan, first_setups, moment_of
-from flowshop.result import Operation, Progress, Result, SecondObjective
+from flowshop.result import Operation, Progress, Result, SecondObjective, Update
 
 SECOND_DECIMALS = 6  # of the seconds in a result: finer digits are noise
 
@@ -47,16 +48,17 @@ def solve(
     start: Any = None,
     now: Any = None,
     params: Mapping[str, Any] | None = None,
-    on_progress: Callable[[Progress], object] | None = None,
+    on_progress: Callable[[Update], object] | None = None,
+    stop: Stop | None = None,
 ) -> Result:
     """Schedule a shop, and bound how far the schedule can be from the optimum.
 
     The run ends at `time_limit` seconds, at a relative `gap`, after `iterations` of a heuristic on each
-    thread, or at Ctrl-C. `then` is a second objective, which decides among the schedules that are as good
-    in the first. `start` is a result, a result file or a sequence to improve on. With `now`, a time or a
-    date, what `start` begins before then is kept, and the rest is planned again. `params` sets a published
-    algorithm's parameters by name. `on_progress` is called on this thread whenever the value or the bound
-    improves.
+    thread, at Ctrl-C, or when the event `stop` is set. `then` is a second objective, which decides among the
+    schedules that are as good in the first. `start` is a result, a result file or a sequence to improve on.
+    With `now`, a time or a date, what `start` begins before then is kept, and the rest is planned again.
+    `params` sets a published algorithm's parameters by name. `on_progress` is called on this thread whenever
+    the value or the bound improves, with an `Update` whose `result()` is the best schedule so far.
     """
     settings = Settings(
         method=method,
@@ -67,6 +69,7 @@ def solve(
         gap=gap,
         params={} if params is None else params,
         then=then,
+        stop=stop,
     )
     return ShopSolver(instance, objective, flow, on_progress, plan=start).solve(settings, start, now)
 
@@ -81,6 +84,7 @@ def check(
     flow: str | None = None,
     time_limit: float = 1.0,
     threads: int | None = None,
+    stop: Stop | None = None,
 ) -> Result:
     """Judge a schedule from anywhere, and spend `time_limit` seconds on finding how far it is from optimal.
 
@@ -88,8 +92,9 @@ def check(
     The optimum lies between the result's `bound` and its `best_value`, and `better` is the schedule of that
     value if the search found a better one. Raises `InfeasibleError` if the schedule breaks a rule.
     What starts before `now` is taken as it is. A result of replanning brings its own `now`.
+    Setting the event `stop` ends the search early.
     """
-    settings = Settings("auto", time_limit, threads_or_all(threads))
+    settings = Settings("auto", time_limit, threads_or_all(threads), stop=stop)
     return ShopSolver(instance, objective, flow, plan=result).check(settings, sequence, result, now)
 
 
@@ -101,7 +106,7 @@ class ShopSolver:
         instance: Instance | PathLike,
         objective: str | None,
         flow: str | None,
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: Callable[[Update], object] | None = None,
         clock: Clock | None = None,
         plan: object = None,  # lends its origin to a file that states no start
     ) -> None:
@@ -120,7 +125,8 @@ class ShopSolver:
         if now is not None:
             return self._replan(settings, start, now)
         plan = None if start is None else self._start(start)
-        return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, self._record))
+        record = partial(self._record, settings, None)
+        return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, record))
 
     def check(self, settings: Settings, sequence: Any, result: Any, now: Any = None) -> Result:
         """Value the user's schedule, and close in on the optimum from both sides."""
@@ -143,9 +149,9 @@ class ShopSolver:
 
         steps: list[Progress] = []
 
-        def record(seconds: float, found_value: Ticks, bound: int, source: str) -> None:
-            steps.append(self._progress(seconds, found_value, bound, source))
-            self._record(seconds, value, bound, source)
+        def record(step: hybrid.Step) -> None:
+            steps.append(self._progress(step))
+            self._record(settings, None, step._replace(value=value, schedule=lambda: schedule))
 
         found = hybrid.solve(shop, settings, self.clock, Plan.of_schedule(shop, schedule), record)
         checked = self._result(settings, found._replace(schedule=schedule, value=value))
@@ -162,7 +168,7 @@ class ShopSolver:
         old = self._old_plan(
             start, schedule_input.schedule_of(self.shop, start, cancelled).schedule, cancelled, now
         )
-        outcome = replan(old.shop, old.schedule, settings, self.clock, self._record)
+        outcome = replan(old.shop, old.schedule, settings, self.clock, partial(self._record, settings, old))
         return replace(self._result(settings, outcome), changes=old.changes(outcome.schedule))
 
     def _old_plan(self, source: Any, schedule: Schedule, cancelled: list[str], now: Any) -> OldPlan:
@@ -207,18 +213,39 @@ class ShopSolver:
                     f"the result gives its {key} as {shown(claims[key])}, and here it is {actual}"
                 )
 
-    def _record(self, seconds: float, value: Ticks, bound: int, source: str) -> None:
+    def _record(self, settings: Settings, old: OldPlan | None, step: hybrid.Step) -> None:
         """Add a step to the history and tell the user, if the value or the bound has moved."""
-        step = self._progress(seconds, value, bound, source)
-        if self.history and (self.history[-1].value, self.history[-1].bound) == (step.value, step.bound):
+        progress = self._progress(step)
+        if self.history and (self.history[-1].value, self.history[-1].bound) == (
+            progress.value,
+            progress.bound,
+        ):
             return
-        self.history.append(step)
+        self.history.append(progress)
         if self.on_progress:
-            self.on_progress(step)
+            result = partial(self._result_so_far, settings, old, step, len(self.history))
+            self.on_progress(Update.of(progress, result))
 
-    def _progress(self, seconds: float, value: Ticks, bound: int, source: str) -> Progress:
+    def _progress(self, step: hybrid.Step) -> Progress:
         unit = self.shop.value_unit
-        return Progress(round(seconds, SECOND_DECIMALS), to_user(value, unit), to_user(bound, unit), source)
+        seconds = round(step.seconds, SECOND_DECIMALS)
+        return Progress(seconds, to_user(step.value, unit), to_user(step.bound, unit), step.source)
+
+    def _result_so_far(
+        self, settings: Settings, old: OldPlan | None, step: hybrid.Step, steps: int
+    ) -> Result:
+        """The result as of this step, which was the last of so many in the history."""
+        schedule = step.schedule()
+        outcome = hybrid.Outcome(
+            schedule, step.value, step.bound, iterations=0, notes=[], interrupted=False, params={}
+        )
+        history = self.history[:steps]
+        return replace(
+            self._result(settings, outcome),
+            history=history,
+            seconds=history[-1].seconds,
+            changes=old.changes(schedule) if old else None,
+        )
 
     def _result(self, settings: Settings, outcome: hybrid.Outcome) -> Result:
         """The outcome in the user's names and units."""

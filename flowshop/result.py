@@ -1,7 +1,9 @@
 """`Result`: the public class of an answer, which is its data and the ways to export them."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Self
 
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
@@ -16,6 +18,7 @@ __all__ = [
     "Progress",
     "Result",
     "SecondObjective",
+    "Update",
 ]
 
 SUFFIXES = ".json", ".xlsx", ".csv"
@@ -58,3 +61,23 @@ class Result(ResultData):
 
         chart = page.framed(bars.chart_of(self)) if len(self.operations) <= NOTEBOOK_OPERATIONS else ""
         return f"<p>{html.escape(self.headline())}, by {self.method} in {self.seconds:.2f} s</p>{chart}"
+
+
+class Update(Progress):
+    """What `on_progress` gets: a `Progress` that can also give its schedule."""
+
+    _result: Callable[[], Result]
+
+    @classmethod
+    def of(cls, progress: Progress, result: Callable[[], Result]) -> Self:
+        update = cls(*progress)
+        update._result = result
+        return update
+
+    def result(self) -> Result:
+        """The best schedule of this moment. It is timed and checked only now, so not asking costs nothing."""
+        return self._result()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, such as one for another process, is the plain `Progress`."""
+        return Progress, tuple(self)

@@ -1,4 +1,4 @@
-"""Threads: engines run on their own, so that the caller's thread is free for progress and Ctrl-C."""
+"""Threads: engines run on their own, so that the caller's thread is free for progress, `stop` and Ctrl-C."""
 
 import queue
 from collections.abc import Callable, Sequence
@@ -11,8 +11,7 @@ from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.runtime.threads import AbandonedError, EngineThread
 from flowshop.instances.shop import Shop
 
-WAKE_SECONDS = 0.1  # a wait on a queue cannot be interrupted on every system, so it is cut into such parts
-JOIN_SECONDS = 0.02
+WAKE_SECONDS = 0.02  # how often the waiting thread looks for `stop`, and on some systems for Ctrl-C
 
 
 def together(shop: Shop, jobs: Sequence[tuple[EngineFunction, EngineContext]]) -> None:
@@ -35,23 +34,30 @@ def on_all_threads(run: EngineFunction) -> EngineFunction:
 
 
 def supervise(
-    run: EngineFunction, shop: Shop, context: EngineContext, events: "queue.SimpleQueue[Callable[[], None]]"
+    run: EngineFunction,
+    shop: Shop,
+    context: EngineContext,
+    events: "queue.SimpleQueue[Callable[[], None]]",
+    must_stop: Callable[[], bool] = lambda: False,
 ) -> bool:
-    """Run an engine, and on this thread the events that it queues. Return whether Ctrl-C ended it."""
+    """Run an engine, and on this thread the events that it queues.
+
+    Return whether it was interrupted, by Ctrl-C or by `must_stop`.
+    """
     shared = context.shared
-    interrupted = False
+    interrupted = True
     worker = _Worker(run, shop, context, done=lambda: events.put(lambda: None))
     try:
-        while not (worker.done or shared.closed or not context.seconds_left):
-            with suppress(queue.Empty):
-                events.get(timeout=min(WAKE_SECONDS, context.seconds_left))()
-        _wait(worker, context)
-    except KeyboardInterrupt:
-        interrupted = True
-        shared.close()
         with suppress(KeyboardInterrupt):
-            worker.join(GRACE_SECONDS)
+            while not (worker.done or shared.closed or not context.seconds_left or must_stop()):
+                with suppress(queue.Empty):
+                    events.get(timeout=min(WAKE_SECONDS, context.seconds_left))()
+            interrupted = not _wait(worker, context, must_stop)
     finally:
+        if interrupted:  # or an event has raised an error
+            shared.close()
+            with suppress(KeyboardInterrupt):
+                worker.join(GRACE_SECONDS)
         shared.seal()
     worker.reraise()
     while not events.empty():
@@ -59,14 +65,17 @@ def supervise(
     return interrupted
 
 
-def _wait(worker: "_Worker", context: EngineContext) -> None:
-    """Give the engine a moment to return. Compiling does not count toward it."""
+def _wait(worker: "_Worker", context: EngineContext, must_stop: Callable[[], bool]) -> bool:
+    """Give the engine a moment to return, not counting start-up. Return False if `must_stop` comes first."""
     clock = context.shared.clock
     until = clock.seconds + GRACE_SECONDS
     while worker.is_alive() and clock.seconds < until:
-        worker.join(JOIN_SECONDS)
+        if must_stop() and not worker.done:
+            return False
+        worker.join(WAKE_SECONDS)
     if worker.is_alive() and not context.shared.closed:
         context.shared.note("an engine was still busy at the time limit, and was not waited for")
+    return True
 
 
 class _Worker(EngineThread):

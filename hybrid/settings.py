@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Protocol
 
 from flowshop.hybrid.methods import METHODS
 from flowshop.instances.errors import InputError, choose, shown
@@ -20,6 +20,12 @@ def usable_cores() -> int:
     return min(cores, MOST_THREADS)
 
 
+class Stop(Protocol):
+    """A flag that ends a run, such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str
@@ -30,6 +36,7 @@ class Settings:
     gap: float = 0.0
     params: Mapping[str, Any] = field(default_factory=dict)
     then: str | None = None  # the objective that breaks ties
+    stop: Stop | None = None
 
     def __post_init__(self) -> None:
         require("the time limit", self.time_limit, Real, 0, 1e9, "a number of seconds from 0 to 1e9")
@@ -44,6 +51,12 @@ class Settings:
             raise InputError(f"params must map names to values, and is {shown(self.params)}")
         if self.then is not None:
             choose("second objective", self.then, OBJECTIVES)
+        if self.stop is not None and (isinstance(self.stop, type) or not hasattr(self.stop, "is_set")):
+            raise InputError(f"stop must be an event, such as threading.Event(), not {shown(self.stop)}")
+
+    def must_stop(self) -> bool:
+        """Has the user asked for the run to end?"""
+        return self.stop is not None and bool(self.stop.is_set())
 
     def parameters(self) -> Any:
         """The method's dataclass, or None if it has none."""

@@ -4,7 +4,7 @@ import queue
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,12 +20,25 @@ from flowshop.instances.errors import InputError
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.runtime.clock import Clock
 from flowshop.instances.runtime.context import EngineContext
-from flowshop.instances.runtime.shared_best import Listener, SharedBest
+from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.working_hours import require_few_pauses
+
+
+class Step(NamedTuple):
+    """A better value or bound."""
+
+    seconds: float
+    value: Ticks
+    bound: int
+    source: str
+    schedule: Callable[[], Schedule]  # gives the best of that moment, timed and checked, also later
+
+
+Listener: TypeAlias = Callable[[Step], None]
 
 
 class SecondOutcome(NamedTuple):
@@ -70,11 +83,11 @@ def _break_ties(
     if first.interrupted:
         settings = replace(settings, time_limit=0, iterations=None)
     tied = shop.capped(int(first.value), then)
-    second = _optimise(tied, settings, clock, Plan.of_schedule(shop, first.schedule), lambda *_: None)
+    second = _optimise(tied, settings, clock, Plan.of_schedule(shop, first.schedule), lambda _: None)
 
     value = check(shop, second.schedule)[0]
     if value < first.value:
-        listener(clock.seconds, int(value), first.bound, "then")
+        listener(Step(clock.seconds, value, first.bound, "then", lambda: second.schedule))
     return first._replace(
         schedule=second.schedule,
         value=value,
@@ -103,13 +116,16 @@ def _optimise(
     def in_all(value: int) -> int:
         return shop.costs.combine(np.array([sunk, value]))
 
+    def with_the_past(step: Step) -> None:
+        listener(step._replace(schedule=lambda: check(shop, remaining.completed(step.schedule()))[1]))
+
     if len(remaining.jobs):
         rest = remaining.shop()
         require_few_pauses(rest)
         limits.require_value(rest.costs.ceiling(rest.horizon) + sunk)
-        outcome = _run(rest, settings, clock, start and remaining.plan_of(rest, start), listener, in_all)
+        outcome = _run(rest, settings, clock, start and remaining.plan_of(rest, start), with_the_past, in_all)
     else:
-        listener(clock.seconds, sunk, sunk, "start")
+        with_the_past(Step(clock.seconds, sunk, sunk, "start", list))
         outcome = Outcome([], value=0, bound=0, iterations=0, notes=[], interrupted=False, params={})
     value, schedule = check(shop, remaining.completed(outcome.schedule))
     if value != in_all(int(outcome.value)):
@@ -134,13 +150,18 @@ def _run(
     first = Solution(int(value), plan)
     closing_seconds = budgets.CLOSING_MARGIN * (clock.seconds - begun)
     provisional = method.name in PUBLISHED and start is None
-    if not provisional:
-        listener(clock.seconds, in_all(first.value), in_all(0), "first" if start is None else "start")
 
+    def step(best: Solution, bound: int, source: str) -> Step:
+        return Step(clock.seconds, in_all(best.value), bound, source, partial(_checked, shop, best))
+
+    def queue_step(_: float, __: int, bound: int, source: str) -> None:
+        """`shared` calls this under its lock, so its best is the one that it reports."""
+        events.put(partial(listener, step(shared.best, bound, source)))
+
+    if not provisional:
+        listener(step(first, in_all(0), "first" if start is None else "start"))
     events: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-    shared = SharedBest(
-        clock, first, settings.gap, lambda *news: events.put(partial(listener, *news)), provisional, in_all
-    )
+    shared: SharedBest = SharedBest(clock, first, settings.gap, queue_step, provisional, in_all)
     iterations = None if settings.iterations is None else int(settings.iterations)
     context = EngineContext(
         shared,
@@ -150,27 +171,33 @@ def _run(
         iterations=iterations,
         parameters=parameters,
     )
-    interrupted = supervise(method, shop, context, events)
+    interrupted = supervise(method, shop, context, events, settings.must_stop)
 
     if shared.provisional:
-        listener(clock.seconds, in_all(first.value), in_all(shared.bound), "first")
+        listener(step(first, in_all(shared.bound), "first"))
         shared.note(f"{method.name} had no schedule yet, so this is one by a plain priority rule")
     elif method.name in PUBLISHED and start is not None:
         shared.note(f"{method.name} makes its own start: the given one counts only if it is the better")
     if shared.best is not first:
-        value, schedule = check(shop, time_plan(shop, shared.best.plan))
-    if value != shared.best.value:
-        raise AssertionError(f"an engine reported {shared.best.value} for a schedule of value {value}")
+        schedule = _checked(shop, shared.best)
     if interrupted:
         shared.note("interrupted: this is the best schedule found so far")
     elif iterations and not context.seconds_left and shared.iterations < iterations * context.threads:
         shared.note("the time limit came before the iterations were done, so this run may not repeat")
     return Outcome(
         schedule=schedule,
-        value=value,
+        value=shared.best.value,
         bound=shared.bound,
         iterations=shared.iterations,
         notes=shared.notes,
         interrupted=interrupted,
         params=asdict(parameters) if parameters else {},
     )
+
+
+def _checked(shop: Shop, solution: Solution) -> Schedule:
+    """An engine's plan with its times, once the checker has confirmed its value."""
+    value, schedule = check(shop, time_plan(shop, solution.plan))
+    if value != solution.value:
+        raise AssertionError(f"an engine reported {solution.value} for a schedule of value {value}")
+    return schedule

@@ -10,14 +10,15 @@ from flowshop.hybrid import budgets
 from flowshop.hybrid.replanning.old_starts import with_old_starts
 from flowshop.hybrid.replanning.remaining import Remaining
 from flowshop.hybrid.settings import Settings
-from flowshop.hybrid.solve import Outcome, solve
+from flowshop.hybrid.solve import Listener, Outcome, Step, solve
 from flowshop.instances.arrays import INELIGIBLE, NEVER
 from flowshop.instances.checker import check
 from flowshop.instances.common_order import common_order
 from flowshop.instances.costs import Cap
 from flowshop.instances.runtime.clock import Clock, startup
 from flowshop.instances.runtime.context import EngineContext
-from flowshop.instances.runtime.shared_best import Listener, SharedBest
+from flowshop.instances.runtime.shared_best import SharedBest
+from flowshop.instances.runtime.threads import watching
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule
@@ -53,7 +54,7 @@ def replan(shop: Shop, old: Schedule, settings: Settings, clock: Clock, listener
     if value > outcome.value:
         raise AssertionError(f"the nearest plan has the value {value}, and not {outcome.value}")
     if value < outcome.value:
-        listener(clock.seconds, int(value), outcome.bound, "nearest")
+        listener(Step(clock.seconds, value, outcome.bound, "nearest", lambda: schedule))
     then = outcome.then and outcome.then._replace(value=check(outcome.then.shop, schedule)[0])
     return outcome._replace(schedule=schedule, value=value, then=then)
 
@@ -69,7 +70,8 @@ def _nearest(
     context = EngineContext(
         SharedBest(clock, Solution(NEVER, plan)), deadline, int(settings.seed), iterations=iterations
     )
-    return nearest(shop, plan, old, caps, context.part(1, budgets.NEAREST.most_seconds))
+    with watching(settings.must_stop, context.shared.close):
+        return nearest(shop, plan, old, caps, context.part(1, budgets.NEAREST.most_seconds))
 
 
 def _old_plan(shop: Shop, old: Schedule) -> Plan:

@@ -83,6 +83,7 @@ class SharedBest:
         """Close, and take no more reports: the result is being written."""
         with self._lock:
             self.closed = self.sealed = True
+            self._listener = None  # it may refer back to us, and would keep the run's tables alive
 
     def _changed(self, source: str) -> None:
         if self.bound > self.best.value:

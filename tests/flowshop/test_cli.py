@@ -114,7 +114,7 @@ def test_ctrl_c_still_reports_and_writes(tmp_path):
         record = api.ShopSolver._record
         def tell(run, *step):
             record(run, *step)
-            print(step[-1], file=sys.stderr, flush=True)
+            print(step[-1].source, file=sys.stderr, flush=True)
         api.ShopSolver._record = tell
         cli.run()
     """
