@@ -86,22 +86,11 @@ def _bound_apart(shop: Shop, context: EngineContext) -> None:
 
     A bound for the shop without its cap holds with the cap too.
     """
-    models.quick_bound(replace(shop, cap=None), replace(context, shared=_BoundsOnly(context.shared)))
-
-
-class _BoundsOnly(SharedBest):
-    """It passes its bounds on to the run, keeps its schedules to itself, and closes with the run."""
-
-    def __init__(self, outer: SharedBest) -> None:
-        self._outer = outer
-        super().__init__(
-            outer.clock, outer.best, listener=lambda _, __, bound, source: outer.prove(bound, source)
-        )
-
-    @property
-    def closed(self) -> bool:
-        return self._closed or self._outer.closed
-
-    @closed.setter
-    def closed(self, closed: bool) -> None:
-        self._closed = closed
+    shared = context.shared
+    apart = SharedBest(
+        shared.clock,
+        shared.best,
+        listener=lambda _, __, bound, source: shared.prove(bound, source),
+        outer=shared,
+    )
+    models.quick_bound(replace(shop, cap=None), replace(context, shared=apart))

@@ -1,9 +1,11 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from flowshop.cli import main
+from flowshop.models.solvers import highs_process
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -18,6 +20,20 @@ def benchmarks():
     if not folder.is_dir():
         pytest.skip("the public benchmark files are absent")
     return folder
+
+
+@pytest.fixture(scope="module")
+def one_highs_process(tmp_path_factory):
+    """Hundreds of tiny models share a process, whose start would take longer than they do."""
+    errors = tmp_path_factory.mktemp("highs") / "errors"
+    with (
+        errors.open("w+b") as file,
+        highs_process._child(file) as child,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(highs_process, "_child", lambda _: nullcontext(child))
+        patch.setattr(highs_process, "watching", lambda *_: nullcontext())
+        yield highs_process.HighsProcess(child.stdin, child.stdout)
 
 
 @pytest.fixture

@@ -33,10 +33,11 @@ def main() -> None:
     import highspy
 
     threading.Thread(target=_read, args=[requests], daemon=True).start()
-    send("ready", None)
     while True:
         name, arguments = requests.get()
-        if name == "new":
+        if name == "greet":
+            send("ready", None)
+        elif name == "new":
             solver = highspy.Highs()
         elif name == "run":
             _run(solver, send, *arguments)

@@ -38,7 +38,7 @@ class HighsProcess:
         self._replies = replies
 
     def send(self, name: str, *arguments: Any) -> None:
-        """Call a method of HiGHS, or "new" or "run", without waiting for it."""
+        """Call a method of HiGHS, or one of the child's own, without waiting for it."""
         try:
             pickle.dump((name, arguments), self._requests, pickle.HIGHEST_PROTOCOL)
             self._requests.flush()
@@ -73,6 +73,7 @@ def run_with_highs(work: Callable[[HighsProcess], None], context: EngineContext,
         try:
             with watching(lambda: must_stop(context), child.kill):
                 with context.shared.clock.stopped():
+                    process.send("greet")
                     process.receive()
                 work(process)
         except ProcessEndedError:

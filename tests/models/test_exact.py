@@ -15,13 +15,16 @@ from flowshop.instances.timing import evaluate
 from flowshop.models.branch.solver import branch
 from flowshop.models.cpsat.solver import build as build_cpsat
 from flowshop.models.cpsat.solver import solve as cpsat
+from flowshop.models.milp.matrix import matrix_form
 from flowshop.models.milp.solver import build as build_milp
 from flowshop.models.milp.solver import load
 from flowshop.models.milp.solver import solve as milp
 from flowshop.models.solvers import exact, reporting
-from flowshop.models.solvers.highs import LARGEST_TRUSTED, safe_bound
+from flowshop.models.solvers.highs import LARGEST_TRUSTED, Highs, safe_bound
 from tests import brute_force
 from tests.shops import new_context, random_shop, seeds, ticks, tiny_plant, tiny_shop, tiny_shop_with_ties
+
+pytestmark = pytest.mark.usefixtures("one_highs_process")
 
 ENGINES = {"cpsat": cpsat, "milp": milp, "branch": branch}
 
@@ -136,7 +139,7 @@ def test_highs_gives_no_bound_beyond_its_range():
 
 
 @pytest.mark.parametrize("seed", seeds(30))
-def test_every_variable_has_a_start_that_fits(seed):
+def test_every_variable_has_a_start_that_fits(seed, one_highs_process):
     if seed % 3 == 1:
         shop, starts = capped_at_its_optimum(*tiny_shop_with_ties(seed))
         context = new_context(shop, start=starts[-1])
@@ -151,10 +154,13 @@ def test_every_variable_has_a_start_that_fits(seed):
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, hint.value)
 
-    highs, _ = load(build_milp(shop, windows, hint, Fraction(1), Fraction(1), lambda: None).model, context)
+    form = matrix_form(
+        build_milp(shop, windows, hint, Fraction(1), Fraction(1), lambda: None).model, lambda: None
+    )
+    highs = Highs(one_highs_process, context)
+    load(form, highs)
     highs.set(presolve="off", mip_max_nodes=0)  # no search: any solution that HiGHS has is the start
-    highs.run()
-    assert highs.solver.getInfo().objective_function_value == pytest.approx(hint.value)
+    assert form.cost @ highs.run().values == pytest.approx(hint.value)
 
 
 @pytest.mark.parametrize("name", ["cpsat", "milp"])

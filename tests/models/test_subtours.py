@@ -6,6 +6,7 @@ from flowshop.models.no_wait.subtours import prove_tour
 from tests.shops import new_context, random_shop, ticks
 
 
+@pytest.mark.usefixtures("one_highs_process")
 @pytest.mark.parametrize("seed", range(90))
 def test_agrees_with_branch_and_bound(seed):
     features = [("setups", "initial_setups", "transfer"), (), ("setups", "release")][seed % 3]
