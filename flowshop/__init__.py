@@ -70,8 +70,6 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         for module, names in _HOMES.items():
             if name in names:
-                from flowshop.instances.runtime.forks import delaying_forks
-
-                with delaying_forks():
+                with importlib.import_module("flowshop.instances.runtime.forks").delaying_forks():
                     return getattr(importlib.import_module(f"flowshop.{module}"), name)
         raise AttributeError(f"module 'flowshop' has no attribute {name!r}")

@@ -91,6 +91,6 @@ def _bound_apart(shop: Shop, context: EngineContext) -> None:
         shared.clock,
         shared.best,
         listener=lambda _, __, bound, source: shared.prove(bound, source),
-        outer=shared,
+        part_of=shared,
     )
     models.quick_bound(replace(shop, cap=None), replace(context, shared=apart))

@@ -16,8 +16,8 @@ class SharedBest:
     """Safe to use from any thread. It closes by itself once the relative gap is down to `gap`.
 
     A `provisional` start only stands in until the first offer, even a worse one. `in_all` turns a value into
-    the one that the user sees, which also counts the jobs that were done before the run. One for a part of a
-    run also closes with that run's, the `outer`.
+    the one that the user sees, which also counts the jobs that were done before the run. It also closes with
+    the one that it is `part_of`.
     """
 
     def __init__(
@@ -28,7 +28,7 @@ class SharedBest:
         listener: Listener | None = None,
         provisional: bool = False,
         in_all: Callable[[int], int] = int,
-        outer: "SharedBest | None" = None,
+        part_of: "SharedBest | None" = None,
     ) -> None:
         self.clock = clock
         self.best = start
@@ -36,7 +36,7 @@ class SharedBest:
         self.provisional = provisional
         self.iterations = 0
         self.notes: list[str] = []
-        self._outer = outer
+        self._whole = part_of
         self._closed = in_all(start.value) == in_all(0) and not provisional
         self._in_all = in_all
         self.sealed = False
@@ -49,7 +49,11 @@ class SharedBest:
     @property
     def closed(self) -> bool:
         """Are the engines to return?"""
-        return self._closed or (self._outer is not None and self._outer.closed)
+        return self._closed or (self._whole is not None and self._whole.closed)
+
+    @closed.setter
+    def closed(self, closed: bool) -> None:
+        self._closed = closed
 
     def offer(self, solution: Solution, source: str) -> None:
         """Report a schedule, which is kept if it is the best so far."""
@@ -85,12 +89,12 @@ class SharedBest:
 
     def close(self) -> None:
         """Tell the engines to return."""
-        self._closed = True
+        self.closed = True
 
     def seal(self) -> None:
         """Close, and take no more reports: the result is being written."""
         with self._lock:
-            self._closed = self.sealed = True
+            self.closed = self.sealed = True
             self._listener = None  # it may refer back to us, and would keep the run's tables alive
 
     def _changed(self, source: str) -> None:

@@ -84,25 +84,27 @@ class _Relay(SharedBest):
 
     def __init__(self, classic: ClassicShop, outer: SharedBest) -> None:
         self._classic = classic
-        self._plant_best = outer
+        self._outer = outer
         self._seen = outer.best
-        super().__init__(
-            outer.clock, classic.solution_of(outer.best.plan), listener=self._pass_on_bound, outer=outer
-        )
+        super().__init__(outer.clock, classic.solution_of(outer.best.plan), listener=self._pass_on_bound)
 
     @property
     def closed(self) -> bool:
         """Engines ask this many times a second, so it also brings in the plant's new schedules."""
-        if self._plant_best.best is not self._seen:
-            self._seen = self._plant_best.best
+        if self._outer.best is not self._seen:
+            self._seen = self._outer.best
             super().offer(self._classic.solution_of(self._seen.plan), "plant")
-        return super().closed
+        return self._closed or self._outer.closed
+
+    @closed.setter
+    def closed(self, closed: bool) -> None:
+        self._closed = closed
 
     def offer(self, solution: Solution, source: str) -> None:
         plant = self._classic.plant
         if solution.value < self.best.value and plant.permutation and not plant.precedences:
-            self._plant_best.offer(evaluate(plant, Plan.of_sequence(plant, solution.plan.sequence)), source)
+            self._outer.offer(evaluate(plant, Plan.of_sequence(plant, solution.plan.sequence)), source)
         super().offer(solution, source)
 
     def _pass_on_bound(self, _: float, __: Any, bound: int, source: str) -> None:
-        self._plant_best.prove(self._classic.bound_for_plant(bound), source)
+        self._outer.prove(self._classic.bound_for_plant(bound), source)
