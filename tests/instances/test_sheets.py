@@ -213,7 +213,7 @@ def test_the_other_sheets():
             {"jobs": [["Job", "Cut", "Due"], ["a", 1, datetime.date(2026, 3, 1)]]},
             "'2026-03-01' is a calendar date",
         ),
-        ({"jobs": [["Job", "Cut"], ["a", "#DIV/0!"]]}, "expected a number, found '#DIV/0!'"),
+        ({"jobs": [["Job", "Cut"], ["a", "#DIV/0!"]]}, "expected a value, found '#DIV/0!'"),
     ],
 )
 def test_faults_in_a_workbook(sheets, message):

@@ -23,7 +23,7 @@ _FIRST_REAL_DATE = datetime.datetime(1900, 3, 1)  # an earlier one is taken for 
 
 # In these two, M stands for the decimal mark and G for the mark between groups of digits.
 _GROUPED = r"[1-9]\d{0,2}([G '\u2019]\d{3})+|[1-9]\d?(G\d\d)+G\d{3}"  # in threes, or as in India
-_NUMBER = rf"[+-]?(\d+|{_GROUPED}|(?=M\d))(M\d*)?([eE][+-]?\d{{1,3}})?"
+_NUMBER = rf"[+-]?(\d+|({_GROUPED})(?![eE])|(?=M\d))(M\d*)?([eE][+-]?\d{{1,3}})?"
 _PATTERNS = {  # by decimal mark
     mark: re.compile(_NUMBER.replace("M", re.escape(mark)).replace("G", re.escape(group)), re.ASCII)
     for mark, group in (".,", ",.")

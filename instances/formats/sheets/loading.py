@@ -3,12 +3,8 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from datetime import datetime, time
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -16,6 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 from flowshop.instances import limits
 from flowshop.instances.errors import InputError
 from flowshop.instances.formats import files
+from flowshop.instances.formats.xlsx import merges
+from flowshop.instances.formats.xlsx.workbook import Tab, Workbook, refusing_damage
+from flowshop.instances.formats.xlsx.worksheet import Worksheet
 
 DELIMITERS = ";\t|,"  # between equals the earlier wins: a comma may be a decimal mark
 
@@ -23,11 +22,18 @@ DELIMITERS = ";\t|,"  # between equals the earlier wins: a comma may be a decima
 SAMPLE_LINES = 60
 SAMPLE_LETTERS = 200_000
 
-# openpyxl reads the sheets row by row, but holds all the rest of a workbook in memory.
-MOST_BYTES_OUTSIDE_SHEETS = limits.FILE_BYTES // 8
-_FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)")
-_LITERALS_IN_A_FORMAT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
-_LAST_YEAR_OF_DURATIONS = 1900  # a spreadsheet shows a duration of a day or more as a date in that year
+ERROR_VALUE = re.compile(r"#(N/[ABD]|NV|[A-Z¡¿/0]{3,12}[!?])")  # such as #N/A or #REF!, in several languages
+
+
+class Unseen(NamedTuple):
+    """Where a sheet holds more, or perhaps less, than its user sees."""
+
+    sheet: bool = False  # whether it is hidden
+    rows: Sequence[int] = ()  # the numbers of those that are hidden, and hold something
+    columns: Sequence[int] = ()  # likewise, from 0
+    merged: Sequence[str] = ()  # the ranges, such as D2:D3, whose value was put into several cells
+    doubtful_zero: tuple[int, int] | None = None  # the row and column of a formula that may be uncomputed
+    error_text: tuple[int, int] | None = None  # likewise, of a CSV file's first text such as #N/A
 
 
 class Sheet(NamedTuple):
@@ -36,10 +42,7 @@ class Sheet(NamedTuple):
     place: str  # how a message names it. Empty for a file that is one sheet
     rows: list[tuple[int, Sequence[Any]]]  # those that hold something, with their numbers
     commas: bool = False  # whether they separate its cells
-
-
-class Uncalculated:
-    """The cell of a formula that was saved without its value."""
+    unseen: Unseen = Unseen()
 
 
 Book: TypeAlias = dict[str, Callable[[int], Sheet]]  # by name; a sheet is read on demand, up to so many rows
@@ -66,7 +69,14 @@ def load_csv(text: str, most_rows: int = limits.LINES, place: str = "") -> Sheet
     except csv.Error:
         where = within(place, f"line {reader.line_num}")
         raise InputError(f"{where}: a cell is too long, or its quote is not closed") from None
-    return Sheet(place, rows, commas=delimiter == ",")
+    unseen = Unseen(error_text=_first_error_value(rows) if ERROR_VALUE.search(text) else None)
+    return Sheet(place, rows, commas=delimiter == ",", unseen=unseen)
+
+
+def _first_error_value(rows: list[tuple[int, Sequence[Any]]]) -> tuple[int, int] | None:
+    """A CSV file cannot tell an error from a name that looks like one."""
+    places = ((number, column, cell) for number, cells in rows for column, cell in enumerate(cells))
+    return next(((number, column) for number, column, cell in places if ERROR_VALUE.fullmatch(cell)), None)
 
 
 def within(place: str, part: str) -> str:
@@ -116,79 +126,31 @@ def open_folder(folder: Path, notices: list[str]) -> Book:
 
 def open_workbook(data: bytes) -> Book:
     """The sheets of an xlsx file, with the saved values of its formulas."""
-    import openpyxl
-
-    with _reading_workbook():
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        sizes = {
-            entry.filename: entry.file_size for entry in archive.infolist() if "media/" not in entry.filename
-        }
-        rest = sum(size for name, size in sizes.items() if "worksheets/" not in name)
-        if sum(sizes.values()) > limits.FILE_BYTES or rest > MOST_BYTES_OUTSIDE_SHEETS:
-            raise InputError(
-                f"the workbook unpacks to more than the limit of {limits.FILE_MEGABYTES} MB, "
-                "or an eighth of that outside the sheets"
-            )
-        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-
-    def rows_of(sheet: Any) -> Any:
-        sheet.reset_dimensions()  # the size that a file declares is often wrong
-        return sheet.iter_rows(values_only=True)
-
-    def load(title: str, most_rows: int) -> Sheet:
-        with _reading_workbook():
-            rows = rows_of(values[title])
-            if _FORMULA_WITHOUT_VALUE.search(archive.read(values[title]._worksheet_path)):
-                formulas = rows_of(openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title])
-                texts = values[title].iter_rows()
-                rows = (list(map(_calculated, *pair)) for pair in zip(texts, formulas, strict=False))
-            filled = _filled(enumerate(rows, 1), most_rows, f"sheet {title}")
-            return Sheet(f"sheet {title}", _with_dates_alone(filled, values[title]))
-
-    return {sheet.title: partial(load, sheet.title) for sheet in values.worksheets}
+    with refusing_damage():
+        workbook = Workbook(data)
+    return {tab.title: partial(_load_worksheet, workbook, tab) for tab in workbook.tabs}
 
 
-def _with_dates_alone(rows: list[tuple[int, Sequence[Any]]], sheet: Any) -> list[tuple[int, Sequence[Any]]]:
-    """Make a `date` of each midnight whose cell shows no time. Only a sheet that has one is read again."""
-    unsure = {
-        number: row for number, row in rows if datetime in map(type, row) and any(map(_is_midnight, row))
-    }
-    if not unsure:
-        return rows
-    for number, cells in enumerate(sheet.iter_rows(max_row=max(unsure)), 1):
-        if number in unsure:
-            unsure[number] = [
-                value.date() if _is_midnight(value) and not _shows_time(cell.number_format) else value
-                for value, cell in zip(unsure[number], cells, strict=False)
-            ]
-    return [(number, unsure.get(number, row)) for number, row in rows]
+def _load_worksheet(workbook: Workbook, tab: Tab, most_rows: int) -> Sheet:
+    place = f"sheet {tab.title}"
+    worksheet = Worksheet(workbook, tab.part)
+    with refusing_damage():
+        rows = _filled(worksheet.rows(), most_rows, place)
+    shared = []
+    if worksheet.merges:
+        by_number = {number: list(cells) for number, cells in rows}
+        with files.naming(place):
+            shared = merges.spread(by_number, worksheet.merges)
+        rows = _filled(by_number.items(), most_rows, place)
+    unseen = Unseen(
+        sheet=tab.hidden,
+        rows=[number for number, _ in rows if number in worksheet.hidden_rows],
+        columns=sorted(worksheet.hidden_columns & _used_columns(rows)) if worksheet.hidden_columns else (),
+        merged=shared,
+        doubtful_zero=worksheet.doubtful_zero,
+    )
+    return Sheet(place, rows, unseen=unseen)
 
 
-def _is_midnight(value: object) -> bool:
-    return isinstance(value, datetime) and value.time() == time() and value.year > _LAST_YEAR_OF_DURATIONS
-
-
-def _shows_time(number_format: str) -> bool:
-    return "h" in _LITERALS_IN_A_FORMAT.sub("", number_format).lower()
-
-
-def _calculated(cell: Any, formula: Any) -> Any:
-    """The cell's saved value. A formula that gives empty text has one, and is an empty cell."""
-    if cell.value is None and formula is not None and cell.data_type == "n":
-        return Uncalculated()
-    return cell.value
-
-
-@contextmanager
-def _reading_workbook() -> Iterator[None]:
-    """openpyxl fails in many ways on a damaged file, and warns of styles that do not matter here."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception:
-            raise InputError(
-                "this is no xlsx workbook, or a damaged one: save it again as .xlsx or .csv"
-            ) from None
+def _used_columns(rows: list[tuple[int, Sequence[Any]]]) -> set[int]:
+    return {column for _, cells in rows for column, cell in enumerate(cells) if cell not in (None, "")}

@@ -18,6 +18,7 @@ from flowshop.instances.formats.sheets.origin import wall_clock_keywords
 from flowshop.instances.formats.sheets.settings import Settings, common_unit, read_settings
 from flowshop.instances.formats.sheets.setups import read_setups
 from flowshop.instances.formats.sheets.table import Row, Table
+from flowshop.instances.formats.sheets.unseen import notices_of_unseen
 from flowshop.instances.instance import Instance
 
 JOB_ROWS = limits.JOBS + 100  # with room for titles
@@ -60,6 +61,7 @@ def _read(
     table = Table(load_jobs(JOB_ROWS))
     by_role, setups = _tables_by_role(book, notices)
     tables = [table, *by_role.values(), *(setup_table for setup_table, _ in setups)]
+    notices += [notice for each in tables for notice in notices_of_unseen(each.sheet)]
     if table.above:
         notices.append(
             f"the headings were found in row {table.header.number}, and what is above them was passed over"

@@ -16,6 +16,7 @@ from flowshop.instances.errors import InputError, shortened
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets import words
+from flowshop.instances.formats.xlsx.values import FIRST_DATE
 
 Rows: TypeAlias = Sequence[Sequence[Any]]
 
@@ -27,7 +28,6 @@ WIDEST_COLUMN = 40
 # What Excel allows.
 TITLE_LETTERS = 31
 PAGE_BREAKS = 1026
-FIRST_DATE = datetime(1900, 3, 1)  # its calendar is wrong before that day
 RESERVED_TITLE = "History"
 _NOT_IN_TITLES = re.compile(r"[\\/?*:\[\]]")
 HEADING_LETTERS = 100  # a page's header holds 255, and each & counts twice

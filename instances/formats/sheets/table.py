@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from flowshop.instances.errors import SHOWN_LETTERS, InputError, listed, shown
 from flowshop.instances.formats.sheets import words
-from flowshop.instances.formats.sheets.loading import Sheet, Uncalculated, within
+from flowshop.instances.formats.sheets.loading import Sheet, within
+from flowshop.instances.formats.xlsx.values import Unreadable
 
 HEADER_SEARCH_ROWS = 50  # the header is sought among so many, which also show the table's usual width
 
@@ -26,8 +27,8 @@ class Row:
     def cell(self, column: int) -> Any:
         """The cell's raw value, or None beyond the row's end."""
         value = self.cells[column] if column < len(self.cells) else None
-        if isinstance(value, Uncalculated):
-            raise self.error(column, "this formula has no saved value: open the workbook and save it again")
+        if isinstance(value, Unreadable):
+            raise self.error(column, value.cause)
         return value
 
     def is_empty(self, column: int) -> bool:
