@@ -21,7 +21,8 @@ from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.shop import Shop
 
-SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ""  # of the files that count in a folder
+# Of the files that count in a folder.
+SUFFIXES = ".txt", ".json", ".csv", ".xlsx", ".gz", ".dat", ".fsp", ".fjs", ""
 _RANGE = re.compile(r"ta(\d{3})-ta(\d{3})")
 _HIDDEN = ".", "~$"  # how names start that are passed over. The second is Excel's lock file
 

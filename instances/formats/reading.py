@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,11 @@ from flowshop.instances.formats import files, json_format, layouts
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.layouts import ShopReaders
 from flowshop.instances.formats.options import ReadOptions, checked_options
+from flowshop.instances.formats.plain import aligned, bare
 from flowshop.instances.formats.plan_origin import origin_of_plan
 from flowshop.instances.formats.sheets import loading, words
-from flowshop.instances.formats.sheets.reading import shops_in_book
+from flowshop.instances.formats.sheets.loading import Book
+from flowshop.instances.formats.sheets.reading import JOB_ROWS, shops_in_book
 from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance, with_notices
 
@@ -67,7 +69,7 @@ def read_with(source: PathLike, options: ReadOptions, plan: object = None) -> In
     with files.naming(path):
         notices: list[str] = []
         options = options._replace(plan_origin=partial(origin_of_plan, plan))
-        instance = _pick(_shops_at(path, options, notices), wanted)
+        instance = _pick(_shops_at(path, wanted, options, notices), wanted)
         return with_notices(instance, list(dict.fromkeys(notices)))
 
 
@@ -89,7 +91,7 @@ def shops_in(source: PathLike) -> list[str]:
     """For each shop in a file, a source that `read` takes."""
     path, wanted = locate(source)
     with files.naming(path):
-        count = len(_shops_at(path, ReadOptions(), [])) if wanted is None and path.exists() else 1
+        count = len(_shops_at(path, None, ReadOptions(), [])) if wanted is None and path.exists() else 1
     return [f"{path}:{number}" for number in range(1, count + 1)] if count > 1 else [os.fspath(source)]
 
 
@@ -108,7 +110,7 @@ def locate(source: PathLike) -> tuple[Path, str | None]:
     return Path(source), None
 
 
-def _shops_at(path: Path, options: ReadOptions, notices: list[str]) -> ShopReaders:
+def _shops_at(path: Path, wanted: str | None, options: ReadOptions, notices: list[str]) -> ShopReaders:
     """The shops in a file or a folder. What the user should know of the reading is added to `notices`."""
     if not path.exists():
         hint = "" if path.suffix else ", and the built-in shops are ta001 to ta120"
@@ -121,20 +123,45 @@ def _shops_at(path: Path, options: ReadOptions, notices: list[str]) -> ShopReade
     if data.startswith(files.OLD_EXCEL_SIGNATURE):
         raise InputError("this is an old .xls workbook, or one with a password: save it as a plain .xlsx")
     if data.startswith(files.ZIP_SIGNATURE):
-        return shops_in_book(loading.open_workbook(data), name, options, notices)
+        book = _without_hidden_extras(loading.open_workbook(data), wanted, notices)
+        return _shops_in_sheets(book, name, options, notices)
     text = files.decode(data, notices)
     del data  # the file may be large
-    if not json_format.is_json(text) and (found := layouts.shops_in_text(text, name)):
+    if not json_format.is_json(text) and (found := layouts.shops_in_text(text, name, options.rows, notices)):
         return {title: partial(_from_layout, reader, options) for title, reader in found.items()}
     if json_format.is_json(text) or path.suffix.lower() == ".json":
         return {name: partial(_from_json, text, name, options)}
-    opening = text[: files.OPENING_LETTERS]
-    if not any(delimiter in opening for delimiter in loading.DELIMITERS):
-        first = opening.lstrip().partition("\n")[0]
-        raise InputError(
-            f"line 1: {shown(first)} opens no CSV, JSON, Ruiz, Taillard, OR-Library or matrix file"
-        )
-    return shops_in_book({"jobs": partial(loading.load_csv, text)}, name, options, notices)
+    load = loading.load_csv if aligned.has_delimiters(text[: files.OPENING_LETTERS]) else aligned.load_aligned
+    return _shops_in_sheets({"jobs": partial(load, text)}, name, options, notices)
+
+
+def _without_hidden_extras(book: Book, wanted: str | None, notices: list[str]) -> Book:
+    """A hidden sheet of lists or old orders must not compete with the visible one for being the jobs."""
+    unnamed = [title for title in book if words.role_of(title)[0] is None]
+    if len(unnamed) < 2 or any(words.role_of(title)[0] == "jobs" for title in book):
+        return book
+    filled = {title: sheet for title in unnamed if (sheet := book[title](JOB_ROWS)).rows}
+    hidden = [title for title, sheet in filled.items() if sheet.unseen.sheet]
+    if len(hidden) == len(filled) or (wanted or "").lower() in map(str.lower, hidden):
+        return book
+    notices += [f"sheet {title} is hidden, and was not read" for title in hidden]
+    return {title: load for title, load in book.items() if title not in hidden}
+
+
+def _shops_in_sheets(book: Book, name: str, options: ReadOptions, notices: list[str]) -> ShopReaders:
+    """The tables of a book. Where it has nothing but sheets of jobs, each may also be a bare matrix."""
+    if any(words.role_of(title)[0] not in ("jobs", "notes", None) for title in book):
+        return shops_in_book(book, name, options, notices)
+    book = {title: lru_cache(1)(load) for title, load in book.items()}
+    shops = shops_in_book(book, name, options, notices)
+
+    def read_sheet(title: str) -> Instance:
+        if (matrix := bare.matrix_in(book[title](JOB_ROWS))) is None:
+            return shops[title]()
+        own_name = name if len(shops) == 1 else f"{name}:{title}"
+        return with_options(bare.read_matrix(matrix, own_name, options, notices), options)
+
+    return {title: partial(read_sheet, title) for title in shops}
 
 
 def _from_layout(reader: Callable[[], Instance], options: ReadOptions) -> Instance:

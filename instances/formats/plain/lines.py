@@ -10,11 +10,14 @@ from flowshop.instances.arrays import Array, Floats
 from flowshop.instances.errors import InputError, counted, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_STARTS_WITH_A_NUMBER = re.compile(r"\s*[+-]?\.?[0-9]")
+_DIGITS_AND_BLANKS = b"0123456789 \t"
 
 # Bounds on the work that one overlong line can cause.
 MOST_LETTERS_PER_NUMBER = 100  # a longer row is not handed to the quick parser
 SPARE_NUMBERS = 10  # which that length allows beyond those expected
 COUNTED_EXCESS = 100  # numbers too many in a row, up to which a message counts them
+MOST_WORDS = limits.JOBS_TIMES_MACHINES
 
 
 class Lines:
@@ -37,9 +40,40 @@ class Lines:
         """A line without moving on. It is empty past the end."""
         return self.lines[self.at + ahead].strip() if ahead < self.left else ""
 
+    def words(self, ahead: int = 0) -> list[str]:
+        """A line's words without moving on. Those beyond any row of a shop stay together."""
+        return self.peek(ahead).split(maxsplit=MOST_WORDS)
+
+    def number(self, ahead: int = 0) -> int:
+        """A line's number in the file."""
+        return self._numbers[min(self.at + ahead, len(self.lines) - 1)]
+
     def error(self, cause: str, ahead: int = 0) -> InputError:
         """An error that names the line's number in the file."""
-        return InputError(f"line {self._numbers[min(self.at + ahead, len(self.lines) - 1)]}: {cause}")
+        return InputError(f"line {self.number(ahead)}: {cause}")
+
+    def rows_ahead(self) -> int:
+        """How many lines in a row start with a number, from the next one on."""
+        count = 0
+        while count < self.left and _STARTS_WITH_A_NUMBER.match(self.lines[self.at + count]):
+            count += 1
+        return count
+
+    def skip_text(self) -> None:
+        """Move past lines without a number, such as "processing times :"."""
+        while self.left and not any(map(is_number, self.words())):
+            self.at += 1
+
+    def take_labels(self, count: int) -> list[str]:
+        """Take the first word off so many of the next lines, which are then still to be read."""
+        labels = []
+        for index in range(self.at, self.at + min(count, self.left)):
+            label, *rest = self.lines[index].split(maxsplit=1)
+            if not rest:
+                raise self.error(f"expected a row of times, found {shown(label)}", index - self.at)
+            labels.append(label)
+            self.lines[index] = rest[0]
+        return labels
 
     def take(self, what: str) -> str:
         """The next line, which should hold `what`."""
@@ -77,12 +111,12 @@ class Lines:
             raise self.error(f"the file ends here, {missing} {what}", row)
         words = self.peek(row).split(maxsplit=width + COUNTED_EXCESS)
         if len(words) != width:
-            found = shown(self.peek(row)) if not _NUMBER.fullmatch(words[0]) else len(words)
+            found = shown(self.peek(row)) if not is_number(words[0]) else len(words)
             raise self.error(f"expected {counted(width, 'number')} in {what}, found {found}", row)
         values = np.empty(width)
         try:
             for column, word in enumerate(words):
-                if not _NUMBER.fullmatch(word):
+                if not is_number(word):
                     raise InputError(f"entry {column + 1} in {what}: expected a number, found {shown(word)}")
                 values[column] = value = float(word)
                 if not 0 <= value <= limits.NUMBER and (value != -1 or column not in unset):
@@ -94,10 +128,16 @@ class Lines:
         return values
 
 
+def is_number(word: str) -> bool:
+    return len(word) <= MOST_LETTERS_PER_NUMBER and _NUMBER.fullmatch(word) is not None
+
+
 def _quickly(lines: list[str]) -> Array | None:
     """Parse valid rows in C. None sends the caller the slow way, which finds the fault."""
-    for kind in (np.uint32, np.float64):
-        with suppress(ValueError):
-            table = np.loadtxt(lines, kind, comments=None, ndmin=2)
-            return table if table.min() >= 0 and table.max() <= limits.NUMBER else None
+    # Asked for integers, NumPy before 2.3 would cut 1.5 to 1 with no more than a warning.
+    whole = not any(line.encode(errors="replace").translate(None, _DIGITS_AND_BLANKS) for line in lines)
+    with suppress(ValueError):
+        table = np.loadtxt(lines, np.int64 if whole else np.float64, comments=None, ndmin=2)
+        if table.min() >= 0 and table.max() <= limits.NUMBER:
+            return table.astype(np.uint32) if whole and table.max() <= np.iinfo(np.uint32).max else table
     return None
