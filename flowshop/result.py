@@ -44,6 +44,12 @@ class Result(ResultData):
         else:
             plans.write_workbook(self, path)
 
+    def to_dataframe(self) -> Any:
+        """The plan as a pandas data frame, with a row for each operation. Needs `flowshop[pandas]`."""
+        from flowshop.export import plans
+
+        return plans.data_frame(self)
+
     def gantt(self, path: PathLike) -> None:
         """Draw its Gantt chart as .html, .png, .svg or .pdf."""
         from flowshop.export.charts import bars, page

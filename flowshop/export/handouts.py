@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from flowshop.export import changes
+from flowshop.export.carried import with_carried
 from flowshop.export.details import Detail, by_machine, pauses
 from flowshop.export.machines import machine_names
 from flowshop.export.orders import late_orders, orders_of
@@ -12,6 +13,7 @@ from flowshop.instances.formats.sheets.saving import Handout, Rows, free_title
 from flowshop.result_data import Changes, ResultData
 
 MOST_WORK_SHEETS = 40  # nobody finds a machine among more tabs, so more machines share one sheet
+MOST_CARRIED_COLUMNS = 3  # of a work list, which must stay legible when it is printed one page wide
 WORK_COLUMNS = "job", "setup from", "setup", "start", "end", "work", "next stage", "due", "note"
 
 
@@ -33,7 +35,7 @@ def orders_sheet(result: ResultData) -> Handout:
     late = len(late_orders(orders))
     return Handout(
         f"Orders of {result.instance}: {late} of {len(orders)} late",
-        [("job", "start", "finish", "due", "late by", "status"), *rows],
+        with_carried(result, [("job", "start", "finish", "due", "late by", "status"), *rows]),
         marked=range(1, late + 1),
     )
 
@@ -74,16 +76,18 @@ def work_lists(result: ResultData, details: list[Detail], taken: Iterable[str]) 
     ]
     since = "" if result.now is None else f", from {times.moment(result.now)}"
     if len(lists) > MOST_WORK_SHEETS:
-        return {"work lists": _on_one_sheet(f"Work lists for {result.instance}{since}", lists)}
+        return {"work lists": _on_one_sheet(result, f"Work lists for {result.instance}{since}", lists)}
     sheets: dict[str, Handout] = {}
     for name, rows in lists:
-        table = _without_empty_columns([WORK_COLUMNS, *rows]) if rows else [["job"], ["nothing to do"]]
+        table = _printed(result, [WORK_COLUMNS, *rows]) if rows else [["job"], ["nothing to do"]]
         heading = f"Work list of {name}: {counted(len(rows), 'job')}{since}"
         sheets[free_title(name, [*taken, *sheets])] = Handout(heading, table)
     return sheets
 
 
-def _on_one_sheet(heading: str, lists: list[tuple[str, list[tuple[object, ...]]]]) -> Handout:
+def _on_one_sheet(
+    result: ResultData, heading: str, lists: list[tuple[str, list[tuple[object, ...]]]]
+) -> Handout:
     """Each machine that has work begins a new page."""
     table: list[tuple[object, ...]] = [("machine", *WORK_COLUMNS)]
     first_rows = []
@@ -91,7 +95,7 @@ def _on_one_sheet(heading: str, lists: list[tuple[str, list[tuple[object, ...]]]
         if rows:
             first_rows.append(len(table))
             table += [(name, *row) for row in rows]
-    return Handout(heading, _without_empty_columns(table), page_starts=first_rows[1:])
+    return Handout(heading, _printed(result, table), page_starts=first_rows[1:])
 
 
 def _is_done(result: ResultData, detail: Detail) -> bool:
@@ -126,7 +130,8 @@ def _note(result: ResultData, detail: Detail) -> str:
     return ", ".join(note for note, holds in notes.items() if holds)
 
 
-def _without_empty_columns(table: Rows) -> Rows:
-    """A column that has only its heading would shrink the print for nothing."""
+def _printed(result: ResultData, table: Rows) -> Rows:
+    """A work list with the first carried columns, and without empty ones, which would shrink the print."""
+    table = with_carried(result, table, MOST_CARRIED_COLUMNS)
     columns = [column for column in zip(*table, strict=True) if any(cell is not None for cell in column[1:])]
     return list(zip(*columns, strict=True)) or table

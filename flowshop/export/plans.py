@@ -1,15 +1,20 @@
-"""A result as a plan in a spreadsheet."""
+"""A result as a plan in a spreadsheet, or as a data frame."""
+
+from typing import Any
 
 from flowshop.export import handouts
+from flowshop.export.carried import with_carried
 from flowshop.export.details import Detail, details_of
 from flowshop.export.orders import orders_of
 from flowshop.export.times import Times
 from flowshop.instances.formats import files
 from flowshop.instances.formats.files import PathLike
-from flowshop.instances.formats.sheets.saving import Handout, Rows, csv_text, save_workbook
+from flowshop.instances.formats.sheets.saving import Handout, Length, Rows, csv_text, save_workbook
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.wall_clock import MILLISECONDS
 from flowshop.result_data import ResultData
+
+COLUMNS = "job", "stage", "machine", "setup", "start", "end", "due", "lateness"
 
 
 def write_csv(result: ResultData, path: PathLike) -> None:
@@ -31,6 +36,23 @@ def write_workbook(result: ResultData, path: PathLike) -> None:
     save_workbook(path, sheets | handouts.work_lists(result, details, taken=sheets))
 
 
+def data_frame(result: ResultData) -> Any:
+    """The table `plan` for pandas. Lengths are plain numbers, so that they add up."""
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("a data frame needs pandas: pip install 'flowshop[pandas]'") from None
+
+    header, *rows = _by_operation(result, details_of(result))
+    plain = [[cell.number if isinstance(cell, Length) else cell for cell in row] for row in rows]
+    frame = pandas.DataFrame(plain, columns=header)
+    if result.shop.due is None:  # or they would be columns of objects
+        frame = frame.astype(
+            {"lateness": float, "due": frame["end"].dtype if _dates_are_exact(result) else float}
+        )
+    return frame
+
+
 def _by_operation(result: ResultData, details: list[Detail]) -> Rows:
     """A job's due date and lateness stand in the row of its last stage, so that a column adds up."""
     times = Times.of(result) if _dates_are_exact(result) else Times(None)
@@ -49,7 +71,7 @@ def _by_operation(result: ResultData, details: list[Detail]) -> Rows:
                 times.length_cell(row.order.lateness) if is_last else None,
             )
         )
-    return [("job", "stage", "machine", "setup", "start", "end", "due", "lateness"), *rows]
+    return with_carried(result, [COLUMNS, *rows])
 
 
 def _dates_are_exact(result: ResultData) -> bool:
@@ -71,7 +93,7 @@ def _by_job(result: ResultData) -> Rows:
         )
         for order in orders_of(result).values()
     ]
-    return [("job", "start", "end", "due", "lateness", "weight"), *rows]
+    return with_carried(result, [("job", "start", "end", "due", "lateness", "weight"), *rows])
 
 
 def _summary(result: ResultData) -> Rows:

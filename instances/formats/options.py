@@ -12,8 +12,9 @@ from flowshop.instances.wall_clock import iso_moment
 
 JOBS, STAGES = ROWS = "jobs", "stages"  # what the rows of a table can be
 REFUSE, SKIP = EMPTY = "refuse", "skip"  # what an empty time can mean
-# What `columns` can say that a column is. The last three are for a table with a row for each operation.
-COLUMN_ROLES = "job", "release", "due", "weight", "family", "product", "stage", "time", "step"
+# What `columns` can say that a column is. The first are for a table with a row for each operation.
+OPERATION_ROLES = "stage", "time", "step", "machine", "setup"
+COLUMN_ROLES = *OPERATION_ROLES, "job", "release", "due", "weight", "family", "product"
 # These options are also settings of a workbook. All but the first speak of a table with headings.
 TABLE_OPTIONS = "rows", "stages", "ignore", "columns", "per_unit", "empty"
 
@@ -30,6 +31,7 @@ class ReadOptions(NamedTuple):
     columns: Mapping[str, str] | None = None  # a heading by its role
     per_unit: str | None = None  # the heading of the column that multiplies the times
     empty: str | None = None  # one of `EMPTY`
+    carried: tuple[str, ...] | None = None  # the headings of columns to carry. Only a setting, which we write
     # For a shop that states no start: from the one that it would get to that of the plan which is continued.
     plan_origin: Callable[[datetime], datetime | None] | None = None
 

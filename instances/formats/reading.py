@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats import files, json_format, layouts
@@ -14,17 +14,19 @@ from flowshop.instances.formats.layouts import ShopReaders
 from flowshop.instances.formats.options import ReadOptions, checked_options
 from flowshop.instances.formats.plain import aligned, bare
 from flowshop.instances.formats.plan_origin import origin_of_plan
-from flowshop.instances.formats.sheets import loading, words
+from flowshop.instances.formats.sheets import frames, loading, words
+from flowshop.instances.formats.sheets.frames import DataFrame
 from flowshop.instances.formats.sheets.loading import Book
 from flowshop.instances.formats.sheets.reading import JOB_ROWS, shops_in_book
 from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance, with_notices
 
+Source: TypeAlias = PathLike | DataFrame | Mapping[str, DataFrame]
 LISTED_SHOPS = 4  # a message names all the shops of a file that has no more
 
 
 def read(
-    source: PathLike,
+    source: Source,
     *,
     origin: str | date | None = None,
     time_unit: str | None = None,
@@ -38,6 +40,7 @@ def read(
 ) -> Instance:
     """Read a shop: a file, a folder of CSV files, `FILE:NAME` or `FILE:NUMBER`, or `ta001` to `ta120`.
 
+    A pandas data frame is read like a table in a file, and a dictionary of them like a workbook.
     The layout is recognised from the content, and gzip is unpacked. `origin` is the date and time of time 0,
     in place of the file's own. `time_unit` is "s", "min", "h" or "d", for a file that names none.
     `date_order` is "dmy", "mdy" or "ymd", for dates such as 01/03/27.
@@ -61,16 +64,20 @@ def read(
     return read_with(source, options)
 
 
-def read_with(source: PathLike, options: ReadOptions, plan: object = None) -> Instance:
+def read_with(source: Source, options: ReadOptions, plan: object = None) -> Instance:
     """Like `read`. A shop that needs a start and states none takes that of the `plan`, if it has one."""
-    path, wanted = locate(source)
-    if not os.path.exists(path) and (instance := taillard.built_in(os.fspath(source))):  # noqa: PTH110
-        return with_options(instance, options)
-    with files.naming(path):
-        notices: list[str] = []
-        options = options._replace(plan_origin=partial(origin_of_plan, plan))
-        instance = _pick(_shops_at(path, wanted, options, notices), wanted)
-        return with_notices(instance, list(dict.fromkeys(notices)))
+    notices: list[str] = []
+    options = options._replace(plan_origin=partial(origin_of_plan, plan))
+    if book := frames.book_of(source):
+        with files.naming("the data frame"):
+            instance = _pick(_shops_in_sheets(book, "shop", options, notices), None)
+    else:
+        path, wanted = locate(name := cast(PathLike, source))
+        if not os.path.exists(path) and (built_in := taillard.built_in(os.fspath(name))):  # noqa: PTH110
+            return with_options(built_in, options)
+        with files.naming(path):
+            instance = _pick(_shops_at(path, wanted, options, notices), wanted)
+    return with_notices(instance, list(dict.fromkeys(notices)))
 
 
 def as_instance(

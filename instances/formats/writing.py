@@ -9,7 +9,7 @@ from flowshop.instances.formats import files, json_format
 from flowshop.instances.formats.files import PathLike
 from flowshop.instances.formats.sheets import saving
 from flowshop.instances.formats.sheets.saving import Rows
-from flowshop.instances.formats.sheets.writing import sheets_of
+from flowshop.instances.formats.sheets.writing import alone, sheets_of
 from flowshop.instances.instance_data import DEFAULT_FLOW, DEFAULT_OBJECTIVE, InstanceData
 
 SUFFIXES = ".json", ".xlsx", ".csv"
@@ -39,8 +39,8 @@ def write_instance(instance: InstanceData, path: PathLike) -> None:
         saving.save_workbook(path, sheets)
     elif not suffix:
         saving.save_folder(path, sheets)
-    elif _fits_one_table(instance, sheets):
-        files.write_text(path, saving.csv_text(sheets["jobs"]))
+    elif _fits_one_table(instance, sheets) and (table := alone(instance, sheets["jobs"])):
+        files.write_text(path, saving.csv_text(table))
     else:
         raise InputError(f"{path}: one table cannot hold all of this shop: name a folder or an .xlsx file")
 

@@ -111,10 +111,9 @@ def test_durations_are_minutes_unless_a_heading_says_otherwise():
         ("Job,Cut,Paint\na,1,\nb,1,2", r"row 2, column C \(Paint\): the cell is empty"),
         ("Job,Cut,Paint\na,1,2\nb,1", "row 3, column C .*: the cell is empty"),
         ("Job,Cut\na,1\nb,1\n\na,2", "row 5, column A .*: the job 'a' is already in row 2"),
-        ("Job,Cut,Customer\na,1,Acme", r"row 2, column C \(Customer\): expected a number, found 'Acme'"),
-        ("Job,Cut,Paint\na,1,2\nTotal,1,2", "row 3, column A .*: 'Total' looks like a sum"),
-        ("Job,Cut,Paint,TOTAL\na,1,2,3", "row 1, column D: 'TOTAL' looks like a sum"),
-        ("Job,Qty,Cut\na,1,2", "column B: 'Qty' looks like no stage"),
+        ("Job,Cut,Dry\na,1,2\nb,1,soon", r"row 3, column C \(Dry\): expected a number, found 'soon'"),
+        ("Job,Cut,Paint\na,1,2\nTotal,7,8", "row 3, column A .*: 'Total' looks like a sum"),
+        ("Job,Qty,Cut\na,3,2", "column B: 'Qty' looks like a quantity"),
         ("Job,Cut,Due\na,1,2026-03-01", "row 2, column C .*: '2026-03-01' is a calendar date"),
         ("Job;Cut;Due\na;1;01.03.2026", "is a calendar date"),
         ("Job;Cut\na;1.200", "'1.200' can be 1.2 or 1200"),
@@ -161,13 +160,6 @@ def test_what_is_ambiguous_is_refused_with_its_place(content, message):
 )
 def test_setups_by_family_or_by_job(sheets, setups):
     assert from_workbook(orders=JOBS, **sheets).setups == setups
-
-
-def test_a_first_column_of_times_gets_a_notice():
-    assert from_csv("Cut,Paint\n5,3\n2,4").notices == (
-        "the numbers under 'Cut' were taken as the jobs' names, not as a stage",
-    )
-    assert from_csv("Order,Paint\n5,3\n2,4").notices == ()
 
 
 def test_the_other_sheets():

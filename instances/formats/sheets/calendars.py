@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from flowshop.instances import fields, limits
+from flowshop.instances import limits
 from flowshop.instances.errors import listed, shown
 from flowshop.instances.formats.sheets import dates, words
 from flowshop.instances.formats.sheets.cells import seconds_in
@@ -136,12 +136,10 @@ def read_downtime(table: Table, machines: dict[str, int], moments: Moments) -> l
     return [[[span for part in own for span in part] for own in stage] for stage in by_stage]
 
 
-def dated_cells(jobs: Table, downtime: Table | None) -> list[Cell]:
-    """The cells of these two sheets that may hold dates."""
-    columns = [(jobs, jobs.find(field.spellings)) for field in fields.JOB_COLUMNS if field.moment]
-    if downtime:
-        columns += [(downtime, downtime.find(spellings)) for spellings in (DATE, FROM, TO)]
-    return [Cell(row, column) for table, column in columns if column is not None for row in table.rows]
+def dated_cells(downtime: Table) -> list[Cell]:
+    """The cells of that sheet that may hold dates."""
+    columns = [downtime.find(spellings) for spellings in (DATE, FROM, TO)]
+    return [Cell(row, column) for column in columns if column is not None for row in downtime.rows]
 
 
 def _is_on_a_day(cell: Cell, row: list[Cell | None]) -> bool:

@@ -116,7 +116,7 @@ class Numbers:
         if not readings:
             cause = f"expected a number, found {shown(text)}"
             if row.table.sheet is self.sheets[0] and _WORD.search(text):
-                cause += ": every column but the job's name, release, due, weight and family holds times"
+                cause += ": if the column holds no times, leave it out with --ignore"
             raise row.error(column, cause)
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))

@@ -39,7 +39,7 @@ def common_orders(found: dict[Cell, Readings]) -> list[str]:
     for cell, readings in found.items():
         if not (left := [order for order in orders if order in readings]):
             other = next((other for other in found if not found[other].keys() & readings.keys()), None)
-            others = f"{shown(other.text)} in row {other.row.number}" if other else "the dates above it"
+            others = f"{shown(other.text)} in {other.row.title}" if other else "the dates above it"
             raise cell.error(
                 f"{shown(cell.text)} has day and month in another order than {others}: write all dates alike"
             )
@@ -76,7 +76,7 @@ class Moments:
         for cell in cells:
             if cell not in found and cell.text != "0":
                 raise cell.error(
-                    f"{shown(cell.text)} is no whole date, and {shown(first.text)} in row {first.row.number} "
+                    f"{shown(cell.text)} is no whole date, and {shown(first.text)} in {first.row.title} "
                     f"is one: write all as dates, such as {dates.EXAMPLE}, or all as numbers"
                 )
         order = self._settle(found)

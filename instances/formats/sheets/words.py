@@ -1,6 +1,7 @@
 """The headings and sheet names that mean something, and how a name that looks like one stays a name."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 
 from flowshop.instances import fields
@@ -12,7 +13,7 @@ JOB = ("job", "jobs", "order", "orders", "name", "job name", "job id", "order no
 JOB_COLUMNS = {field.key: field.spellings for field in fields.JOB_COLUMNS} | {
     "family": ("family", "families", "product family", "setup family", "job family", "colour", "color")
 }
-# Names of rows and columns that are refused, since taking them for a job or a stage is likely wrong.
+# Names that we mark when we write them, as every release would take them for no job and no stage.
 TOTALS = ("total", "totals", "sum", "grand total", "subtotal", "total time", "average",
           "summe", "gesamt", "totaal", "totale", "somme", "suma")  # fmt: skip
 NO_STAGES = ("priority", "quantity", "qty", "amount", "price", "cost", "id", "no", "index",
@@ -20,6 +21,7 @@ NO_STAGES = ("priority", "quantity", "qty", "amount", "price", "cost", "id", "no
 # The names of the sheets, by their role.
 SHEETS = {
     "jobs": fields.BY_KEY["processing"].spellings,
+    "products": ("products", "product", "product times", "articles", "items", "parts", "routings", "routing"),
     "stages": ("stages",),
     "machines": ("machines",),
     "transfers": fields.BY_KEY["transfer"].spellings,
@@ -37,10 +39,29 @@ UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 UNITS = {
     spelling: unit for unit, name in UNIT_NAMES.items() for spelling in (unit, name, name.removesuffix("s"))
 } | {"sec": "s", "secs": "s", "mins": "min", "hr": "h", "hrs": "h"}
+# A heading, or the row below the headings, may also name it in other languages.
+UNITS_IN_HEADINGS = UNITS | {
+    spelling: unit
+    for unit, spellings in {
+        "s": "sek sekunden seconden secondes segundos secondi sekundy sekunder",
+        "min": "mn minuten minutos minuti minuty minuter minutter",
+        "h": "std stunden uur uren heures horas ore godz godziny timmar",
+        "d": "tage dagen jours dias días giorni dni dagar dage dager",
+    }.items()
+    for spelling in spellings.split()
+}
 TRUTHS = dict.fromkeys(("true", "yes", "1", "y", "wahr", "ja", "vrai", "oui"), True) | dict.fromkeys(
     ("false", "no", "0", "n", "falsch", "nein", "faux", "non"), False
 )
 DASHES = "-", "–", "—", "−"
+# In place of a time: the machine cannot run the job. Only a dash skips a stage, as n/a may mean unknown.
+INELIGIBLE = *DASHES, "x", "n/a"
+MACHINE = re.compile(r"(.*?) ?#(\d{1,6})", re.DOTALL)  # a heading such as "Paint #2"
+PLAN_AS_SHOP = (
+    "this is a plan, and a shop is needed here: name the file of jobs that it was made from, and give the "
+    "plan with --start or --result"
+)
+_UNIT_IN_BRACKETS = re.compile(r"[(\[](?:in )?(\w+)\.?(?:(?: ?/ ?| per )\w+\.?)?[)\]]$")
 _RESERVED = frozenset([*TOTALS, *NO_STAGES, *(word for words in JOB_COLUMNS.values() for word in words)])
 
 
@@ -62,16 +83,47 @@ def role_of(title: str) -> tuple[str | None, str]:
 
 
 def time_unit(heading: str) -> str | None:
-    """The unit in a heading like "Paint (min)"."""
-    match = re.search(r"[(\[](\w+)\.?[)\]]$", heading.lower())
+    """The unit in a heading like "Paint (min)" or "Paint [min/piece]"."""
+    match = _UNIT_IN_BRACKETS.search(heading.lower())
     is_unit = match and match[1] not in ("second", "day")  # "Coat (second)" and "Shift (day)" name none
-    return UNITS.get(match[1]) if match and is_unit else None
+    return UNITS_IN_HEADINGS.get(match[1]) if match and is_unit else None
+
+
+def squeezed(name: str) -> str:
+    """A name as it is compared between sheets: without its letter case and its spaces."""
+    return "".join(unicodedata.normalize("NFC", tidy(name)).casefold().split())
+
+
+def without_unit(name: str) -> str:
+    """Like `squeezed`, and without a unit of time."""
+    return squeezed(_UNIT_IN_BRACKETS.sub("", name.lower()) if time_unit(name) else name)
+
+
+class Spellings:
+    """Finds the known name that another sheet means, whatever its letter case, its spaces and its unit."""
+
+    def __init__(self, known: Collection[str]) -> None:
+        self._known = set(known)
+        self._alike: dict[str, list[str]] = {}
+        for name in self._known:
+            self._alike.setdefault(without_unit(name), []).append(name)
+
+    def of(self, name: str) -> str:
+        """The only known name that it can be, or else the name itself."""
+        alike = [] if name in self._known else self._alike.get(without_unit(name), [])
+        for spelling in str.lower, squeezed:
+            alike = [own for own in alike if spelling(own) == spelling(name)] or alike
+        return alike[0] if len(alike) == 1 else name
 
 
 def spelt_as(name: str, known: Collection[str]) -> str:
-    """The only known name that differs from this one in letter case alone, or else the name itself."""
-    alike = [] if name in known else [own for own in known if own.lower() == name.lower()]
-    return alike[0] if len(alike) == 1 else name
+    """`Spellings.of` for a single name."""
+    return name if name in known else Spellings(known).of(name)
+
+
+def mark(text: str) -> str:
+    """The text as it is compared with the marks for no time. An apostrophe may guard a dash."""
+    return text.strip().lower().removeprefix("'")
 
 
 def tidy(text: str) -> str:

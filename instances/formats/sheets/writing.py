@@ -1,14 +1,20 @@
 """From an instance to the sheets that read back as the same instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from flowshop.instances import fields
 from flowshop.instances.errors import InputError
-from flowshop.instances.formats.json_format import version_of
+from flowshop.instances.formats.json_format import PLANT_FORMAT, version_of
+from flowshop.instances.formats.options import ReadOptions
 from flowshop.instances.formats.sheets import dates
+from flowshop.instances.formats.sheets.loading import Sheet
+from flowshop.instances.formats.sheets.roles.settling import settle
 from flowshop.instances.formats.sheets.saving import Rows
+from flowshop.instances.formats.sheets.table import Table
+from flowshop.instances.formats.sheets.times import stage_name
 from flowshop.instances.formats.sheets.words import UNIT_NAMES, marked
 from flowshop.instances.instance_data import InstanceData, in_ticks
 from flowshop.instances.shifts import KEYS as SHIFT_KEYS
@@ -30,16 +36,27 @@ def sheets_of(instance: InstanceData) -> dict[str, Rows]:
             if field.moment:
                 given = [None if value == field.default else value for value in values] if clock else values
                 values = _moments(clock, [(value, field.moment is fields.Moment.DEADLINE) for value in given])
-            main = [[*row, cell] for row, cell in zip(main, [field.spellings[0], *values], strict=True)]
+            main = _with_column(main, field.spellings[0], values)
+    if instance.family:
+        main = _with_column(main, "family", map(marked, instance.family))
+    carried = instance.carried or {}
+    for heading, cells in carried.items():
+        main = _with_column(
+            main, marked(heading), (marked(own) if isinstance(own, str) else own for own in cells)
+        )
     sheets: dict[str, Rows] = {"jobs": main}
     sheets["stages"] = [
         ("stage", "machines", "transfer to next"),
         *zip(stages, instance.machines, [*instance.transfer, None], strict=True),
     ]
     if instance.resumable:
-        column = ["resumable", *("yes" if pauses else "no" for pauses in instance.resumable)]
-        sheets["stages"] = [(*row, cell) for row, cell in zip(sheets["stages"], column, strict=True)]
-    if instance.setups:
+        answers = ("yes" if pauses else "no" for pauses in instance.resumable)
+        sheets["stages"] = _with_column(sheets["stages"], "resumable", answers)
+    if instance.family_setups:
+        families = [marked(name) for name in instance.families or ()]
+        rows = _setups(instance.family_setups, families, stages)
+        sheets["setups"] = [["stage", "machine", "from family", *families], *rows]
+    elif instance.setups:
         sheets["setups"] = [["stage", "machine", "from job", *jobs], *_setups(instance.setups, jobs, stages)]
     for field in fields.OPTIONAL_TABLES:
         if values := getattr(instance, field.key):
@@ -59,13 +76,49 @@ def sheets_of(instance: InstanceData) -> dict[str, Rows]:
         rules["start"] = clock.origin if clock.origin.year >= FIRST_YEAR else instance.origin
     if instance.time_unit:
         rules["time unit"] = UNIT_NAMES[instance.time_unit]
+    if carried:
+        rules["carried"] = ",".join('"{}"'.format(heading.replace('"', '""')) for heading in carried)
+    # Format 1 has families in its sheets, but none without a job.
+    has_spare_families = len(instance.families or ()) > len(set(instance.family or ()))
     sheets["settings"] = [
         ("setting", "value"),
-        ("format", version_of(instance)),
+        ("format", PLANT_FORMAT if has_spare_families else version_of(instance, "carried")),
         ("name", marked(instance.name)),
         *rules.items(),
     ]
     return sheets
+
+
+def alone(instance: InstanceData, jobs: Rows) -> Rows | None:
+    """The sheet of jobs as a table that needs no other to be read rightly, or None if there is none.
+
+    Without the sheet of stages, a stage may look like a due date or a sum, and a job like a stage or a total.
+    """
+    header, *rows = jobs
+    count = len(instance.stages)
+    stages = [
+        name if name.startswith("'") and name != own else f"'{name}"
+        for name, own in zip(header[1:], instance.stages, strict=False)
+    ]
+    carried = list(range(len(header) - len(instance.carried or ()), len(header)))
+    for table in jobs, [[header[0], *stages, *header[1 + count :]], *rows]:
+        with suppress(InputError):
+            sheet = Sheet("", list(enumerate(table, 1)))
+            roles = settle(Table(sheet, needs_headings=False), ReadOptions(), [])
+            found = [[column.index for column in own] for own in (roles.names, roles.stages, roles.carried)]
+            names = tuple(stage_name(roles.table, column, ()) for column in found[1])
+            has_all_jobs = not roles.table.is_turned and len(roles.table.rows) == len(rows)
+            if (
+                has_all_jobs
+                and names == instance.stages
+                and found == [[0], list(range(1, count + 1)), carried]
+            ):
+                return table
+    return None
+
+
+def _with_column(rows: Rows, heading: str, cells: Iterable[Any]) -> Rows:
+    return [[*row, cell] for row, cell in zip(rows, [heading, *cells], strict=True)]
 
 
 def _like_jobs(
@@ -121,7 +174,7 @@ def _date(clock: WallClock, units: float, ends_day: bool) -> date | None:
 
 
 def _setups(setups: Sequence[Any], jobs: list[str], stages: list[str]) -> Rows:
-    """All the matrices below one another. Each row starts with its stage, machine and previous job."""
+    """All the matrices below one another. Each row starts with its stage, machine and previous name."""
     rows = []
     for stage, entry in zip(stages, setups, strict=True):
         matrices = enumerate(entry, 1) if has_matrix_by_machine(entry) else [(None, entry)]
