@@ -270,10 +270,15 @@ def _element(row: Any) -> Any:
     return types.int64
 
 
+def _field(context: Any, kind: Any, name: str) -> int:
+    """Where an array keeps its `data`, `shape` and so on. Numba's proxies would copy the array to memory."""
+    return int(context.data_model_manager[kind].get_field_position(name))
+
+
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     """Emit a pointer to array[index], which is a vector if the array is [index, lane]."""
     assert kind.layout == "C"
-    data = context.make_array(kind)(context, builder, array).data
+    data = builder.extract_value(array, _field(context, kind, "data"))
     if kind.ndim == 2:
         data = builder.bitcast(data, context.get_value_type(_Vector(kind.dtype)).as_pointer())
     return builder.gep(data, [index], inbounds=True)
@@ -352,18 +357,26 @@ def row_of(_: Any, table: Any, index: Any) -> Emitter:
     kind = table.copy(ndim=table.ndim - 1)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        whole, part = context.make_array(table)(context, builder, values[0]), context.make_array(kind)
-        shape, strides = (
-            [builder.extract_value(sizes, axis) for axis in range(table.ndim)]
-            for sizes in (whole.shape, whole.strides)
+        whole, index = values
+        data, count, size, shape, strides = (
+            _field(context, table, name) for name in ("data", "nitems", "itemsize", "shape", "strides")
         )
-        start = builder.bitcast(whole.data, ir.IntType(8).as_pointer())
-        data = builder.bitcast(builder.gep(start, [builder.mul(values[1], strides[0])]), whole.data.type)
-        row = part(context, builder)
-        context.populate_array(
-            row, data=data, shape=shape[1:], strides=strides[1:], itemsize=whole.itemsize, meminfo=None
+        first = builder.extract_value(whole, data)
+        offset = builder.mul(index, builder.extract_value(whole, [strides, 0]))
+        start = builder.gep(builder.bitcast(first, ir.IntType(8).as_pointer()), [offset])
+        row = builder.insert_value(
+            context.get_value_type(kind)(None), builder.bitcast(start, first.type), data
         )
-        return row._getvalue()
+        row = builder.insert_value(row, builder.extract_value(whole, size), size)
+        entries = index.type(1)
+        for axis in range(kind.ndim):
+            length = builder.extract_value(whole, [shape, axis + 1])
+            row = builder.insert_value(row, length, [shape, axis])
+            row = builder.insert_value(
+                row, builder.extract_value(whole, [strides, axis + 1]), [strides, axis]
+            )
+            entries = builder.mul(entries, length, flags=["nsw"])
+        return builder.insert_value(row, entries, count)
 
     return kind(table, types.int64), emit
 
