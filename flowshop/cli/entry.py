@@ -14,6 +14,7 @@ from flowshop.instances.errors import InputError
 from flowshop.instances.runtime.clock import Clock, startup
 
 _NEVER = 2**30  # a threshold that the garbage collector does not reach
+_YOUNG_OBJECTS = 20_000  # between two collections. With Python's few hundred, they take a tenth of the start
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -37,7 +38,9 @@ def run() -> NoReturn:
     """The entry point. The process is ours, so it does not wait for an engine that is still winding down."""
     # A pass of the garbage collector over all of numba's and the solvers' objects stops every thread for
     # longer than a short run lasts. Young objects are still collected.
-    gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+    gc.set_threshold(_YOUNG_OBJECTS, gc.get_threshold()[1], _NEVER)
+    # The engines share out the cores themselves, and the threads of numpy's BLAS spin as soon as they exist.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = DONE
     try:
         status = main()
@@ -48,4 +51,5 @@ def run() -> NoReturn:
         with suppress(OSError):
             sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # or Python's exit goes through all the objects, several times
     sys.exit(status)

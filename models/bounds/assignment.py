@@ -1,7 +1,12 @@
 """The assignment problem on integer costs of any size, with a value that is never too high."""
 
+import importlib.machinery
+import importlib.util
+from pathlib import Path
+from typing import Any
+
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.runtime.context import EngineContext
@@ -9,6 +14,20 @@ from flowshop.instances.runtime.context import EngineContext
 EXACT = 2**50  # floats add integers without error while the sums stay below this
 SECONDS_FOR_A_THOUSAND = 0.3  # to assign 1,000 rows
 TIME_EXPONENT = 2.5  # the solver is cubic at worst, and usually faster
+
+
+def _scipys_solver() -> Any:
+    """`scipy.optimize` takes longer to import than numba. So the one module is loaded alone, if found."""
+    folder = Path(scipy.__file__).with_name("optimize")
+    spec = importlib.machinery.PathFinder.find_spec("scipy.optimize._lsap", [str(folder)])
+    if spec and isinstance(spec.loader, importlib.machinery.ExtensionFileLoader):
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module.linear_sum_assignment
+    return importlib.import_module("scipy.optimize").linear_sum_assignment
+
+
+linear_sum_assignment = _scipys_solver()
 
 
 def assign(cost: Floats) -> tuple[int, Ints]:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from flowshop.instances.arrays import Array, Floats
+from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.models.bounds.rounding import RELATIVE_ERROR
-from flowshop.models.no_wait.tours import components
 from flowshop.models.solvers.highs import Highs, shrink
 
 LARGEST_COST = 2**20  # HiGHS's tolerances are absolute, so larger costs are scaled down
@@ -56,7 +56,7 @@ class SubtourModel:
         found = [self.cuts[:0]]
         used = flow > NOISE
         for least in STRONG_FLOWS:
-            label = components(self.size, self.tails[flow > least], self.heads[flow > least])
+            label = _components(self.size, self.tails[flow > least], self.heads[flow > least])
             sizes = np.bincount(label)
             tail, head = label[self.tails[used]], label[self.heads[used]]
             inside = np.bincount(tail, flow[used] * (tail == head), len(sizes))
@@ -80,3 +80,9 @@ class SubtourModel:
         terms = np.concatenate([leave, enter, prices * (self.cuts.sum(axis=1) - 1), shift])
         bound = math.fsum(terms) - RELATIVE_ERROR * np.abs(terms).sum() - PRICING_ERROR
         return bound, reduced - shift[:, None], shift
+
+
+def _components(size: int, tails: Ints, heads: Ints) -> Ints:
+    """Each node's component under these arcs."""
+    graph = sparse.coo_array((np.ones(len(tails)), (tails, heads)), (size, size))
+    return np.asarray(connected_components(graph, directed=False)[1])

@@ -8,8 +8,6 @@ A tour, or any set of cycles, is given as each node's successor.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.layout import shared_permutation_data
@@ -52,7 +50,7 @@ class TourProblem(NamedTuple):
         cost = self.cost
         successor = successor.copy()
         nodes = np.arange(len(successor))
-        cycle = components(len(nodes), nodes, successor)
+        cycle = _cycles(successor)
         while np.count_nonzero(sizes := np.bincount(cycle)) > 1:
             smallest = cycle == np.where(sizes > 0, sizes, len(nodes)).argmin()
             inside, outside = nodes[smallest][:, None], nodes[~smallest][None, :]
@@ -71,10 +69,13 @@ def tour_problem(shop: Shop, context: EngineContext) -> TourProblem:
     return TourProblem(shop, shared_permutation_data(shop, context.shared))
 
 
-def components(size: int, tails: Ints, heads: Ints) -> Ints:
-    """Each node's component under these arcs."""
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), (size, size))
-    return np.asarray(connected_components(graph, directed=False)[1])
+def _cycles(successor: Ints) -> Ints:
+    """Each node's cycle, named by its lowest node. Each round looks twice as far along the cycles."""
+    lowest = np.arange(len(successor))
+    for _ in range(len(successor).bit_length()):
+        lowest = np.minimum(lowest, lowest[successor])
+        successor = successor[successor]
+    return lowest
 
 
 def cheapest_cycles(problem: TourProblem, context: EngineContext) -> Ints:
