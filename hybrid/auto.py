@@ -12,11 +12,18 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.cores import Cores, Side
 from flowshop.instances.runtime.engine import EngineFunction
 from flowshop.instances.shop import Shop
+from flowshop.models import engines as models
+from flowshop.models.enumeration import size_limits as enumeration_limits
 
 
 def auto(shop: Shop, context: EngineContext) -> None:
     provers = provers_for(shop)
     cpsat_share = share_of_cpsat(shop)
+    if enumeration_limits.fits(shop) and not context.iterations:
+        _without_kernels(shop, context, cpsat_share)
+        cpsat_share = 0
+    if context.shared.closed:
+        return
     if context.iterations or not (provers or cpsat_share):
         search(shop, context)
         return
@@ -25,6 +32,13 @@ def auto(shop: Shop, context: EngineContext) -> None:
         run_cpsat(shop, context.part(cpsat_share))
     if not context.over():
         side_by_side(run_search, provers, shop, context)
+
+
+def _without_kernels(shop: Shop, context: EngineContext, cpsat_share: float) -> None:
+    """A shop of a few jobs is nearly always proven here, and then never waits for the compiler."""
+    models.enumeration(shop, context.part(budgets.ENUMERATION_SHARE))
+    if cpsat_share and not context.over():
+        run_cpsat(shop, context.part(cpsat_share))
 
 
 def side_by_side(

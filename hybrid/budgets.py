@@ -8,6 +8,9 @@ class Budget(NamedTuple):
     most_seconds: float
 
 
+# A shop of a few jobs is enumerated first, which needs no compiler. That ends by itself within a moment.
+ENUMERATION_SHARE = 0.5
+
 # The quick bound. It gains little after a second or two, and the search needs the time.
 QUICK_BOUND = Budget(share=0.1, most_seconds=2.0)
 # For a tour the quick bound also gives the best start, so it is worth more.

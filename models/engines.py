@@ -11,6 +11,13 @@ def quick_bound() -> EngineCode:
     return EngineCode(quick_bound)
 
 
+@engine("beams through all schedules, without compiled code")
+def enumeration() -> EngineCode:
+    from flowshop.models.enumeration.solver import enumerate_schedules
+
+    return EngineCode(enumerate_schedules)
+
+
 @engine("more rounds of the Lagrangian bound", needs=(traits.classic, traits.adds_up, traits.uncapped))
 def lagrangian() -> EngineCode:
     from flowshop.models.bounds.sums import deepen

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from flowshop.cli import main
+from flowshop.models.enumeration import size_limits
 from flowshop.models.solvers import highs_process
 
 settings.register_profile(
@@ -34,6 +35,12 @@ def one_highs_process(tmp_path_factory):
         patch.setattr(highs_process, "_child", lambda _: nullcontext(child))
         patch.setattr(highs_process, "watching", lambda *_: nullcontext())
         yield highs_process.HighsProcess(child.stdin, child.stdout)
+
+
+@pytest.fixture
+def without_enumeration(monkeypatch):
+    """Then `auto` gives even a tiny shop to the compiled engines."""
+    monkeypatch.setattr(size_limits, "fits", lambda shop: False)
 
 
 @pytest.fixture

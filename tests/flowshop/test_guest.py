@@ -60,7 +60,7 @@ CALLS = {
 
 
 @pytest.mark.parametrize("call", CALLS)
-def test_a_call_leaves_the_host_as_it_was(call, tmp_path, monkeypatch):
+def test_a_call_leaves_the_host_as_it_was(call, tmp_path, monkeypatch, without_enumeration):
     monkeypatch.chdir(tmp_path)
     CALLS[call]()  # libraries add filters of their own when they are imported
     join_our_threads()
@@ -70,7 +70,7 @@ def test_a_call_leaves_the_host_as_it_was(call, tmp_path, monkeypatch):
     assert state_of_the_host() == before
 
 
-def test_the_collector_stays_the_hosts_during_a_call_and_nothing_of_the_run_lives_on():
+def test_the_collector_stays_the_hosts_during_a_call_and_nothing_of_the_run_lives_on(without_enumeration):
     def runs():
         gc.collect()
         return sum(isinstance(thing, SharedBest) for thing in gc.get_objects())

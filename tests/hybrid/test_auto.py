@@ -10,14 +10,14 @@ from tests.shops import random_shop, seeds, tiny_plant, tiny_shop, tiny_shop_wit
 
 
 @pytest.mark.parametrize("seed", seeds(150))
-def test_proves_tiny_shops(seed):
+def test_proves_tiny_shops(seed, without_enumeration):
     keywords = tiny_shop(seed)
     result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
     assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
 
 
 @pytest.mark.parametrize("seed", seeds(60))
-def test_proves_the_second_objective_of_tiny_shops(seed):
+def test_proves_the_second_objective_of_tiny_shops(seed, without_enumeration):
     keywords, then = tiny_shop_with_ties(seed)
     first, second = brute_force.optima(keywords, then)
     method = ["auto", "cpsat", "milp"][seed % 3]
@@ -26,7 +26,7 @@ def test_proves_the_second_objective_of_tiny_shops(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(60))
-def test_proves_tiny_plants(seed):
+def test_proves_tiny_plants(seed, without_enumeration):
     keywords = tiny_plant(seed)
     result = flowshop.solve(Instance(**keywords), time_limit=600, threads=1 + seed % 2)
     assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
@@ -95,7 +95,7 @@ def run_python(script):
 def test_a_small_permutation_shop_imports_no_solver():
     script = """if True:
         import sys, flowshop
-        result = flowshop.solve(flowshop.Instance(flowshop.read("ta021").processing[:8]), time_limit=600)
+        result = flowshop.solve(flowshop.Instance(flowshop.read("ta021").processing[:11]), time_limit=600)
         print(result.status, {"ortools", "pyomo", "highspy"} & set(sys.modules))
     """
     assert run_python(script) == "optimal set()"

@@ -30,7 +30,7 @@ def disturbed(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(90))
-def test_tiny_shops_meet_brute_force(seed):
+def test_tiny_shops_meet_brute_force(seed, request):
     keywords, old, now = disturbed(seed)
     rows = [
         (int(job) - 1, int(stage) - 1, machine - 1, start, end) for job, stage, machine, start, end in old
@@ -38,6 +38,10 @@ def test_tiny_shops_meet_brute_force(seed):
     then = random.Random(seed).choice([name for name in OBJECTIVES if name != keywords["objective"]])
     first, second = brute_force.optima(keywords, then, (now, rows))
     method = ["auto", "cpsat", "milp"][seed % 3]
+    enumerated = solve(Instance(**keywords), start=old, now=now, then=then)
+    assert (enumerated.value, enumerated.bound, enumerated.then) == (first, first, (then, second, second))
+
+    request.getfixturevalue("without_enumeration")
     result = solve(
         Instance(**keywords), start=old, now=now, method=method, then=then if seed % 5 < 2 else None
     )
