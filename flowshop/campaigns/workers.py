@@ -5,7 +5,6 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
@@ -16,6 +15,7 @@ import loky
 
 from flowshop.campaigns.runs import PlannedRun, Record, execute, failure
 from flowshop.instances.errors import InputError
+from flowshop.instances.runtime.host import ignoring_warnings
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -40,6 +40,12 @@ class _Running(NamedTuple):
 
 def run_locally(runs: Iterator[PlannedRun], workers: int) -> Generator[Record, None, None]:
     """Each process is a pool of its own, so that a crash costs exactly the run that caused it."""
+    # loky takes a solver's large tables for a leak, and warns that it renews the process: no harm done.
+    with ignoring_warnings(module="loky"):
+        yield from _run_in_pools(runs, workers)
+
+
+def _run_in_pools(runs: Iterator[PlannedRun], workers: int) -> Generator[Record, None, None]:
     idle: list[Any] = []
     running: dict[Future[Record], _Running] = {}
     try:
@@ -57,7 +63,7 @@ def run_locally(runs: Iterator[PlannedRun], workers: int) -> Generator[Record, N
                     yield future.result()
                 elif future.done() or deadline < time.monotonic():
                     cause = _cause(future)
-                    running.pop(future).pool.shutdown(wait=False, kill_workers=True)
+                    running.pop(future).pool.shutdown(kill_workers=True)
                     yield failure(run.settings, cause)
     finally:
         for pool in [*idle, *(busy.pool for busy in running.values())]:
@@ -66,8 +72,6 @@ def run_locally(runs: Iterator[PlannedRun], workers: int) -> Generator[Record, N
 
 def _new_pool() -> Any:
     """One worker process, whose numerical libraries keep to one thread."""
-    # loky takes a solver's large tables for a leak, and renews the process between two runs: no harm done
-    warnings.filterwarnings("ignore", "A worker was restarted", UserWarning, "loky")
     return loky.ProcessPoolExecutor(1, initializer=_set_up_worker, initargs=[os.getpid()], env=ONE_THREAD)
 
 

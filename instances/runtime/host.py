@@ -1,5 +1,6 @@
 """Settings of the whole process that a call needs for a while, and gives back whatever other threads do."""
 
+import multiprocessing
 import re
 import warnings
 from collections.abc import Iterator
@@ -28,3 +29,14 @@ def ignoring_warnings(*, module: str) -> Iterator[None]:
         for holder in holders:
             with suppress(ValueError):
                 holder.remove(own)
+
+
+@contextmanager
+def keeping_start_method_open() -> Iterator[None]:
+    """Making a lock of `multiprocessing` settles its start method, and the host could then not choose one."""
+    was_open = multiprocessing.get_start_method(allow_none=True) is None
+    try:
+        yield
+    finally:
+        if was_open:
+            multiprocessing.set_start_method(None, force=True)

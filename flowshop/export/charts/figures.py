@@ -45,12 +45,16 @@ def drawing() -> Iterator[None]:
     turns, and each puts back just the settings that it has changed. Its warnings name their caller, us.
     """
     with delaying_forks(), _one_at_a_time, ignoring_warnings(module="flowshop"):
-        before: Any = {key: mpl.rcParams[key] for key in _STYLE}
+        # A box plot looks at every setting, which would choose the host's backend for it, and import pyplot.
+        style = _STYLE | {"backend": mpl.get_backend(auto_select=False) or "agg"}
+        settings: Any = mpl.rcParams  # its documented `_get` and `_set` pass an unchosen backend as it is
+        before = {key: settings._get(key) for key in style}
         try:
-            mpl.rcParams.update(_STYLE)
+            settings.update(style)
             yield
         finally:
-            mpl.rcParams.update(before)
+            for key, value in before.items():
+                settings._set(key, value)
 
 
 def new_axes(width: float, height: float) -> tuple[Figure, Any]:

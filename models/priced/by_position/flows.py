@@ -16,6 +16,7 @@ from flowshop.models.priced.line import Line
 FEWEST_SEGMENTS = 12
 SEGMENT_ENTRIES = 150_000  # segments × jobs² × stages. A small shop can afford more segments
 MOST_FLOW_BITS = 8  # finer flows gain nothing
+ONE_CORE_PRODUCTS = 2**18  # multiplications. For a matrix product of more, OpenBLAS starts threads of its own
 
 
 class Flows:
@@ -62,7 +63,7 @@ class Flows:
         mass = self._segment_means(mass)
         self._is_paired = crossing < mass[:, :-1]
         weights = np.hstack([mass, np.minimum(crossing, mass[:, :-1])]).astype(np.float32)
-        self.arcs = np.ascontiguousarray((weights @ self._arc_times).swapaxes(0, 1), float)
+        self.arcs = np.ascontiguousarray(_product(weights, self._arc_times).swapaxes(0, 1), float)
 
     def gains(self, visits: Visits, knot: int, front: Floats) -> Floats:
         """[segment, stage − 1]: how much longer a unit's way is, in the mean, if it turns.
@@ -71,7 +72,7 @@ class Flows:
         """
         stages, length = len(front), self.knots[knot]
         used = np.ascontiguousarray(visits.arcs.swapaxes(0, 1), np.float32)
-        unusual, waits = np.hsplit((used @ self._arc_times.swapaxes(1, 2)).sum(axis=0), [stages])
+        unusual, waits = np.hsplit(_product(used, self._arc_times.swapaxes(1, 2)).sum(axis=0), [stages])
         unusual[:, :-1] += waits * ~self._is_paired
         steps = np.einsum("lj,jk->lk", visits.places[1:], self._usual_steps)
         steps += unusual.repeat(self._sizes[:, 0], axis=0)
@@ -100,6 +101,14 @@ class Flows:
 def crossing_of(mass: Array) -> Array:
     """[step, stage − 1]: what the machines up to a stage lose from one row of the mass to the next."""
     return np.asarray((mass[:-1] - mass[1:]).cumsum(axis=1)[:, :-1])
+
+
+def _product(left: Array, right: Array) -> Array:
+    """`left @ right` for stacks of matrices, in so few columns at a time that it keeps to one core."""
+    rows, inner = left.shape[-2:]
+    width = max(1, ONE_CORE_PRODUCTS // (rows * inner))
+    parts = [left @ right[..., first : first + width] for first in range(0, right.shape[-1], width)]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
 
 
 def _knots(jobs: int, segments: int) -> Ints:
