@@ -21,28 +21,37 @@ class _Gate:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._inside: list[int] = []  # a thread is listed once for each time that it has entered
+        self._waiting_forks = 0
 
     @contextmanager
     def delaying(self) -> Iterator[None]:
+        thread = threading.get_ident()
         with self._changed:
-            self._inside.append(threading.get_ident())
+            self._changed.wait_for(lambda: not self._waiting_forks or thread in self._inside)
+            self._inside.append(thread)
         try:
             yield
         finally:
             with self._changed:
-                self._inside.remove(threading.get_ident())
+                self._inside.remove(thread)
                 self._changed.notify_all()
 
     def before_fork(self) -> None:
         self._changed.acquire()
         if threading.get_ident() not in self._inside:  # otherwise the others may be waiting for this thread
-            self._changed.wait_for(lambda: not self._inside, LONGEST_WAIT_SECONDS)
+            self._waiting_forks += 1
+            try:
+                self._changed.wait_for(lambda: not self._inside, LONGEST_WAIT_SECONDS)
+            finally:
+                self._waiting_forks -= 1
+                self._changed.notify_all()
 
     def after_fork_in_parent(self) -> None:
         self._changed.release()
 
     def after_fork_in_child(self) -> None:
         self._changed = threading.Condition()
+        self._waiting_forks = 0
         self._inside = [thread for thread in self._inside if thread == threading.get_ident()]
 
 

@@ -19,7 +19,7 @@ import pytest
 
 import flowshop
 from flowshop import Instance
-from flowshop.export.charts.figures import drawing
+from flowshop.export.charts.figures import drawing, new_axes
 from flowshop.instances.runtime.host import ignoring_warnings
 from flowshop.instances.runtime.shared_best import SharedBest
 
@@ -80,6 +80,17 @@ def test_the_collector_stays_the_hosts_during_a_call_and_nothing_of_the_run_live
     join_our_threads()
     assert seen == {gc.get_threshold()}
     assert runs() <= before
+
+
+def test_a_box_plot_does_not_choose_the_hosts_backend():
+    unchosen = mpl.rcsetup._auto_backend_sentinel
+    before = mpl.rcParams._get("backend")
+    mpl.rcParams._set("backend", unchosen)
+    with drawing():
+        new_axes(3, 2)[1].boxplot([1, 2, 3])
+    after = mpl.get_backend(auto_select=False)
+    mpl.rcParams._set("backend", before)
+    assert after is None
 
 
 def test_drawing_on_several_threads_keeps_the_hosts_settings():

@@ -16,6 +16,7 @@ def test_proves_tiny_shops(seed, without_enumeration):
     assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
 
 
+@pytest.mark.usefixtures("one_highs_process")
 @pytest.mark.parametrize("seed", seeds(60))
 def test_proves_the_second_objective_of_tiny_shops(seed, without_enumeration):
     keywords, then = tiny_shop_with_ties(seed)
@@ -104,9 +105,10 @@ def test_a_small_permutation_shop_imports_no_solver():
 @pytest.mark.parametrize("methods", [("cpsat", "milp"), ("milp", "cpsat")])
 def test_the_solvers_import_in_either_order_and_print_nothing(methods):
     script = f"""if True:
-        import flowshop
+        import flowshop, multiprocessing
         shop = flowshop.Instance([row[:4] for row in flowshop.read("ta021").processing[:6]], flow="blocking")
         results = [flowshop.solve(shop, method=method, time_limit=600) for method in {methods}]
+        assert multiprocessing.get_start_method(allow_none=True) is None
         print(*(result.history[-1].source for result in results))
     """
     assert run_python(script) == " ".join(methods)

@@ -29,6 +29,7 @@ def disturbed(seed):
     return keywords, old, now
 
 
+@pytest.mark.usefixtures("one_highs_process")
 @pytest.mark.parametrize("seed", seeds(90))
 def test_tiny_shops_meet_brute_force(seed, request):
     keywords, old, now = disturbed(seed)
