@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from flowshop.api import check, solve
     from flowshop.campaigns.bench import Campaign, bench
+    from flowshop.evaluation.evaluator import Evaluator, evaluator
     from flowshop.instances.errors import InfeasibleError, InputError
     from flowshop.instances.formats.reading import read
     from flowshop.instances.generators.recipes import generate
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Campaign",
     "Changes",
+    "Evaluator",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -38,6 +40,7 @@ __all__ = [
     "bench",
     "check",
     "cpsat_model",
+    "evaluator",
     "generate",
     "pyomo_model",
     "read",
@@ -50,6 +53,7 @@ __all__ = [
 _HOMES = {
     "api": ("check", "solve"),
     "campaigns.bench": ("Campaign", "bench"),
+    "evaluation.evaluator": ("Evaluator", "evaluator"),
     "reports.report": ("Report", "report"),
     "instances.errors": ("InfeasibleError", "InputError"),
     "instances.formats.reading": ("read",),

@@ -1,0 +1,1 @@
+"""`evaluator`: our kernels, handed over to heuristics of the user's own."""
