@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from flowshop import schedule_input
+from flowshop.hybrid import budgets
 from flowshop.hybrid import solve as hybrid
 from flowshop.hybrid.replanning.replan import replan
 from flowshop.hybrid.settings import Settings, Stop, usable_cores
@@ -28,6 +29,7 @@ from flowshop.instances.slots import Schedule, Ticks
 from flowshop.instances.timing import time_plan
 from flowshop.instances.units import to_user
 from flowshop.old_plan import OldPlan, first_setups, moment_of
+from flowshop.own_methods import OwnFunction, OwnRun, name_of
 from flowshop.result import Operation, Progress, Result, SecondObjective, Update
 
 SECOND_DECIMALS = 6  # of the seconds in a result: finer digits are noise
@@ -39,7 +41,7 @@ def solve(
     objective: str | None = None,
     then: str | None = None,
     flow: str | None = None,
-    method: str = "auto",
+    method: str | OwnFunction = "auto",
     time_limit: float = 10.0,
     threads: int | None = None,
     seed: int = 0,
@@ -59,9 +61,11 @@ def solve(
     With `now`, a time or a date, what `start` begins before then is kept, and the rest is planned again.
     `params` sets a published algorithm's parameters by name. `on_progress` is called on this thread whenever
     the value or the bound improves, with an `Update` whose `result()` is the best schedule so far.
+
+    `method` and `start` may also be a function of your own from the shop to a schedule, as for `bench`.
     """
     settings = Settings(
-        method=method,
+        method=name_of(method) if callable(method) else method,
         time_limit=time_limit,
         threads=threads_or_all(threads),
         seed=seed,
@@ -71,7 +75,8 @@ def solve(
         then=then,
         stop=stop,
     )
-    return ShopSolver(instance, objective, flow, on_progress, plan=start).solve(settings, start, now)
+    solver = ShopSolver(instance, objective, flow, on_progress, plan=start)
+    return solver.solve(settings, start, now, method if callable(method) else None)
 
 
 def check(
@@ -118,13 +123,28 @@ class ShopSolver:
         self.shop = in_ticks(self.instance)
         self.notes = list(self.instance.notices)
         self.history: list[Progress] = []
+        self.own_run: OwnRun | None = None  # of the user's function, if that is the method
 
-    def solve(self, settings: Settings, start: Any = None, now: Any = None) -> Result:
-        """Run the method that the settings name."""
+    def solve(
+        self, settings: Settings, start: Any = None, now: Any = None, function: OwnFunction | None = None
+    ) -> Result:
+        """Run the method that the settings name, which is the user's `function` if there is one."""
+        if function is not None and settings.then is not None:
+            raise InputError("a function of your own as the method cannot break ties: leave out then")
+        if now is not None and (function is not None or callable(start)):
+            raise InputError("a function of your own cannot replan: leave out now")
         self.notes += _due_date_notes(self.shop, settings.then)
         if now is not None:
             return self._replan(settings, start, now)
+        if callable(start):
+            first = self._start_by(start, settings)
+            if first.interrupted:
+                return first
+            start = first
         plan = None if start is None else self._start(start)
+        if function is not None:
+            self.own_run = self._own_run(function, settings)
+            return self._result(settings, self.own_run.solve(plan))
         record = partial(self._record, settings, None)
         return self._result(settings, hybrid.solve(self.shop, settings, self.clock, plan, record))
 
@@ -160,6 +180,16 @@ class ShopSolver:
         better = replace(self._result(settings, found), history=steps)
         notes = [*checked.notes, f"a schedule of value {better.value} exists"]
         return replace(checked, method="check", best_value=better.value, better=better, notes=notes)
+
+    def _own_run(self, function: OwnFunction, settings: Settings) -> OwnRun:
+        record, as_result = partial(self._record, settings, None), partial(self._result, settings)
+        return OwnRun(function, self.instance, settings, self.clock, record, as_result)
+
+    def _start_by(self, function: OwnFunction, settings: Settings) -> Result:
+        """Give the user's function its share of the time."""
+        seconds = budgets.OWN_START * settings.time_limit
+        own = replace(settings, method=name_of(function), time_limit=seconds, params={})
+        return self._result(own, self._own_run(function, own).search(None))
 
     def _replan(self, settings: Settings, start: Any, now: Any) -> Result:
         if start is None or (schedule_input.is_sequence(start) and len(start)):

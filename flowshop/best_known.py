@@ -10,6 +10,7 @@ from importlib import resources
 from typing import NamedTuple
 
 COLUMNS = "best", "lower", "paper_reference"
+MOST_JOBS = 800  # of any shop in the table
 
 
 class BestKnown(NamedTuple):

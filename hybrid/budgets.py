@@ -22,6 +22,9 @@ WARM_UP_SECONDS_PER_OPERATION = 4e-4  # so that a small shop is proven in millis
 # The bounds on job costs start their prices from a schedule. Its search gets this much of a warm-up's share.
 SEARCH_BEFORE_BOUND = 0.4
 
+# A function of the user's that makes the start. Most are quick, and hand over the rest.
+OWN_START = 0.25
+
 # The first objective's share of the time when a second breaks ties. A proof hands over the rest.
 FIRST_OBJECTIVE = 0.65
 

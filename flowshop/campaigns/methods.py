@@ -10,13 +10,14 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
-from functools import partial, reduce
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.runtime.parameters import split_assignments
+from flowshop.own_methods import holder_of_code, name_of
 
 DIGEST_LETTERS = 12  # part of a run's key, so it must never change
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
@@ -74,16 +75,16 @@ def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[MethodVariant]
     """A variant for each combination of the parameters' values."""
     if isinstance(method, str):
         name = method
-        function = _load(method) if ":" in method else None
+        function = load_function(method) if ":" in method else None
     elif callable(method):
-        name = getattr(method, "__name__", None) or _inner(method).__name__
+        name = name_of(method)
         function = method
     else:
         raise InputError(f"expected a method's name or a function, found {shown(method)}")
     for values in itertools.product(*choices.values()):
         given = dict(zip(choices, values, strict=True))
         if function:
-            params = {key: _literal(value) for key, value in given.items()}
+            params = {key: literal(value) for key, value in given.items()}
         else:
             parameters = Settings(name, time_limit=0, threads=1, params=given).parameters()
             params = asdict(parameters) if parameters else {}
@@ -97,7 +98,7 @@ def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[MethodVariant]
         )
 
 
-def _literal(value: Any) -> Any:
+def literal(value: Any) -> Any:
     """A parameter of the user's function, as a journal can hold it. Text such as 0.5 or true is parsed."""
     try:
         return json.loads(value if isinstance(value, str) else json.dumps(value))
@@ -107,7 +108,7 @@ def _literal(value: Any) -> Any:
         raise InputError(f"a parameter must be a number, text, true or false, not {shown(value)}") from None
 
 
-def _load(path: str) -> Callable[..., Any]:
+def load_function(path: str) -> Callable[..., Any]:
     """`module:function`, where the module may lie in the current folder. It then travels with its runs."""
     from cloudpickle import register_pickle_by_value
 
@@ -129,16 +130,9 @@ def _load(path: str) -> Callable[..., Any]:
     return function
 
 
-def _inner(function: Any) -> Any:
-    """What holds the code of a callable: the function inside a partial, or the class of an object."""
-    while isinstance(function, partial):
-        function = function.func
-    return function if hasattr(function, "__name__") else type(function)
-
-
 def _digest(function: Any) -> str:
     """A digest of its own code and the plain values bound to it. An edit in what it calls goes unseen."""
-    inner = _inner(function)
+    inner = holder_of_code(function)
     bound = [*getattr(function, "args", ()), *getattr(function, "keywords", {}).items()]
     bound += [cell.cell_contents for cell in getattr(inner, "__closure__", None) or ()]
     values = json.dumps(bound, default=lambda _: None, skipkeys=True).encode()

@@ -1,10 +1,8 @@
 """One run of a campaign: what identifies it, and what a worker does to turn it into a record."""
 
 import hashlib
-import inspect
 import json
 import platform
-import time
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -13,11 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from flowshop import schedule_input
-from flowshop.api import SECOND_DECIMALS, check, solve
+from flowshop.api import SECOND_DECIMALS, ShopSolver
 from flowshop.campaigns.methods import MethodVariant
-from flowshop.hybrid.budgets import QUICK_BOUND
-from flowshop.hybrid.settings import usable_cores
+from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances.errors import InputError
 from flowshop.instances.instance import Instance
 from flowshop.result import Progress, Result
@@ -52,7 +48,7 @@ def key_of(settings: Record) -> str:
 def execute(run: PlannedRun) -> Record:
     """Do the run. Whatever goes wrong in it becomes the record of a failure."""
     try:
-        outcome = _run_own(run) if run.variant.function else _run_ours(run)
+        outcome = _run(run)
     except (Exception, SystemExit) as error:
         return failure(run.settings, error)
     return run.settings | outcome | _circumstances()
@@ -64,53 +60,24 @@ def failure(settings: Record, error: BaseException | str) -> Record:
     return settings | {"status": "error", "error": message[:ERROR_LETTERS]} | _circumstances()
 
 
-def _run_ours(run: PlannedRun) -> Record:
-    """Run one of our methods on one thread."""
-    result = solve(
-        run.instance,
+def _run(run: PlannedRun) -> Record:
+    """Run the method on one thread. The user's function is not charged for its check and its bound."""
+    settings = Settings(
         method=run.variant.name,
-        params=run.variant.params,
-        seed=run.settings["seed"],
-        threads=1,
         time_limit=run.settings["time_limit"],
-        iterations=run.settings["iteration_limit"],
-    )
-    return _outcome(result) | _decisions(result)
-
-
-def _run_own(run: PlannedRun) -> Record:
-    """Run the user's function, and then check its answer and bound it outside its time.
-
-    The function gets the shop, its parameters, and `time_limit` and `seed` if it takes them.
-    """
-    function = run.variant.function
-    limit = run.settings["time_limit"]
-    assert function
-    accepted = inspect.signature(function).parameters
-    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
-    extra = {name: run.settings[name] for name in ("time_limit", "seed") if takes_all or name in accepted}
-    begun = time.perf_counter()
-    answer = function(run.instance, **extra | run.variant.params)
-    seconds = round(time.perf_counter() - begun, SECOND_DECIMALS)
-    if answer is None:
-        raise InputError("the function returned None, and not a sequence or a schedule")
-    kind = "sequence" if isinstance(answer, str) or schedule_input.is_sequence(answer) else "result"
-    result = check(
-        run.instance,
-        **{kind: answer},
-        time_limit=min(QUICK_BOUND.share * limit, QUICK_BOUND.most_seconds),
         threads=1,
+        seed=run.settings["seed"],
+        iterations=run.settings["iteration_limit"],
+        params=run.variant.params,
     )
-    record = _outcome(result) | {
-        "seconds": seconds,
-        "iterations": 0,
-        "history": [[seconds, result.value, result.bound, run.variant.name]],
-        "notes": [],
-        "sequence": result.sequence,
-    }
-    if kind == "result":
-        record["operations"] = result.operations
-    return record
+    solver = ShopSolver(run.instance, objective=None, flow=None)
+    result = solver.solve(settings, function=run.variant.function)
+    record = _outcome(result)
+    if own := solver.own_run:
+        record["seconds"] = round(own.seconds, SECOND_DECIMALS)
+        if own.has_own_times:
+            return record | {"sequence": result.sequence, "operations": result.operations}
+    return record | _decisions(result)
 
 
 def _outcome(result: Result) -> Record:

@@ -20,7 +20,7 @@ from flowshop.instances.formats.options import TABLE_OPTIONS, checked_options
 from flowshop.instances.formats.reading import as_instance, locate, read_with
 from flowshop.instances.formats.sheets.dates import typed_moment
 from flowshop.instances.instance import Instance
-from flowshop.instances.runtime.clock import Clock
+from flowshop.instances.runtime.clock import Clock, startup
 from flowshop.instances.runtime.parameters import split_assignments
 from flowshop.result import CHART_SUFFIXES, SUFFIXES, Progress, Result
 
@@ -29,6 +29,14 @@ SHOWN_FAILURES = 10  # of a campaign. Its report lists them all
 
 def solve(options: Namespace, clock: Clock) -> int:
     """Find a schedule and a bound, show them, and write the files that were asked for."""
+    function = None
+    params = split_assignments(options.param)
+    if ":" in options.method:
+        with startup:
+            from flowshop.campaigns.methods import literal, load_function
+
+            function = load_function(options.method)
+        params = {name: literal(text) for name, text in params.items()}
     settings = Settings(
         method=options.method,
         time_limit=options.time_limit,
@@ -36,11 +44,11 @@ def solve(options: Namespace, clock: Clock) -> int:
         seed=options.seed,
         iterations=options.iterations,
         gap=options.gap,
-        params=split_assignments(options.param),
+        params=params,
         then=options.then,
     )
     with _solving(options, clock, options.start) as solver:
-        result = solver.solve(settings, options.start, _now(options))
+        result = solver.solve(settings, options.start, _now(options), function)
     _finish(options, solver, result)
     return DONE
 

@@ -45,6 +45,12 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _method(name: str) -> str:
+    if name not in METHODS and ":" not in name:
+        raise argparse.ArgumentTypeError(f"invalid choice: {name!r} (choose from {', '.join(METHODS)})")
+    return name
+
+
 def _add_solve(commands: Any) -> None:
     methods = "".join(f"\n  {name:8}{method.summary}" for name, method in METHODS.items())
     examples = _examples(
@@ -65,7 +71,11 @@ def _add_solve(commands: Any) -> None:
         help="a second objective, to choose among the schedules that are as good in the first",
     )
     parser.add_argument(
-        "--method", default="auto", choices=METHODS, metavar="M", help="see below (default: auto)"
+        "--method",
+        default="auto",
+        type=_method,
+        metavar="M",
+        help="see below, or your own MODULE:FUNCTION (default: auto)",
     )
     _add_time_and_threads(parser, seconds=10, summary="seconds to spend")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)")
@@ -87,7 +97,7 @@ def _add_solve(commands: Any) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="set a published algorithm's parameter",
+        help="set a parameter of a published algorithm, or of your function",
     )
     _add_output(parser)
 

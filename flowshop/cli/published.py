@@ -8,6 +8,8 @@ from flowshop.result_data import ResultData, excess, percent
 
 def best_known_rows(result: ResultData) -> list[tuple[str, str]]:
     """A label and a text if the shop is a public one, and otherwise nothing."""
+    if len(result.sequence) > best_known.MOST_JOBS:  # its fingerprint could take seconds
+        return []
     entry = best_known.by_content(fingerprint(in_ticks(result.shop)))
     if entry is None:
         return []
