@@ -21,6 +21,7 @@ from flowshop.instances.formats.options import ReadOptions, checked_options
 from flowshop.instances.instance import Instance
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.objectives import OBJECTIVES
+from flowshop.instances.runtime.host import keeping_import_path
 
 DEFAULT_SECONDS = 10  # for each run, as for `solve`
 
@@ -49,6 +50,7 @@ class _Batch(NamedTuple):
     runs: list[tuple[Record, MethodVariant]]
 
 
+@keeping_import_path()
 def bench(
     instances: Any,
     *,

@@ -7,7 +7,6 @@ import itertools
 import json
 import marshal
 import re
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import reduce
@@ -16,6 +15,7 @@ from typing import Any
 
 from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InputError, shown
+from flowshop.instances.runtime.host import import_from
 from flowshop.instances.runtime.parameters import split_assignments
 from flowshop.own_methods import holder_of_code, name_of
 
@@ -114,8 +114,7 @@ def load_function(path: str) -> Callable[..., Any]:
 
     module_name, _, name = path.rpartition(":")
     folder = Path(module_name).parent.resolve() if module_name.endswith(".py") else Path.cwd()
-    if str(folder) not in sys.path:
-        sys.path.insert(0, str(folder))
+    import_from(str(folder))
     try:
         module = importlib.import_module(
             Path(module_name).stem if module_name.endswith(".py") else module_name

@@ -15,9 +15,7 @@ import loky
 
 from flowshop.campaigns.runs import PlannedRun, Record, execute, failure
 from flowshop.instances.errors import InputError
-from flowshop.instances.runtime.host import ignoring_warnings
-
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+from flowshop.instances.runtime.host import ONE_THREAD, ignoring_warnings
 
 # A run counts as hung after HUNG_FACTOR × its limit + HUNG_SECONDS. The seconds leave room for compiling.
 HUNG_FACTOR = 3

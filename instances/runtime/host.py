@@ -2,13 +2,19 @@
 
 import multiprocessing
 import re
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import count
 from typing import Any
 
+# For the environment of a child process, whose numerical libraries then start no threads.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
 _numbers = count()
+_added_folders: ContextVar[list[str]] = ContextVar("added_folders")
 
 
 @contextmanager
@@ -29,6 +35,26 @@ def ignoring_warnings(*, module: str) -> Iterator[None]:
         for holder in holders:
             with suppress(ValueError):
                 holder.remove(own)
+
+
+@contextmanager
+def keeping_import_path() -> Iterator[None]:
+    """Take away at the end what `import_from` adds on this thread, and nothing that the host has added."""
+    added: list[str] = []
+    token = _added_folders.set(added)
+    try:
+        yield
+    finally:
+        _added_folders.reset(token)
+        for folder in added:
+            with suppress(ValueError):
+                sys.path.remove(folder)
+
+
+def import_from(folder: str) -> None:
+    """Look first in this folder for modules, until the end of the enclosing `keeping_import_path`."""
+    sys.path.insert(0, folder)
+    _added_folders.get([]).append(folder)
 
 
 @contextmanager

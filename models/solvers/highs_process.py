@@ -17,12 +17,11 @@ from typing import IO, Any
 
 from flowshop.instances.runtime.clock import startup
 from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.runtime.host import ONE_THREAD
 from flowshop.instances.runtime.threads import watching
 from flowshop.models.solvers.reporting import must_stop
 
 PROGRAM = Path(__file__).with_name("highs_child.py")
-# It does no linear algebra in numpy, whose threads would only slow its start.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 DYING_SECONDS = 1  # from the end of its replies to its exit status
 
 

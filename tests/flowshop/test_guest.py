@@ -82,6 +82,13 @@ def test_the_collector_stays_the_hosts_during_a_call_and_nothing_of_the_run_live
     assert runs() <= before
 
 
+def test_a_campaign_gives_back_the_import_path(tmp_path):
+    before = list(sys.path)
+    with pytest.raises(flowshop.InputError, match="cannot be loaded"):
+        flowshop.bench(SHOP, methods=f"{tmp_path}/absent.py:solve", out=tmp_path / "runs.jsonl")
+    assert sys.path == before
+
+
 def test_a_box_plot_does_not_choose_the_hosts_backend():
     unchosen = mpl.rcsetup._auto_backend_sentinel
     before = mpl.rcParams._get("backend")
