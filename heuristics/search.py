@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from flowshop.heuristics.flexible import search as flexible
+from flowshop.heuristics.large import search as large
+from flowshop.heuristics.large.size_limits import is_large
 from flowshop.heuristics.permutation import annealing, makespan, tour
 from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
@@ -17,6 +19,9 @@ JOBS_FOR_WHOLE_RUN = 60  # the share is the jobs over this
 
 def search(shop: Shop, context: EngineContext) -> None:
     """Search the sequences, and then, unless the shop keeps one order, each machine's own order."""
+    if is_large(shop):
+        large.search(shop, context)
+        return
     if traits.one_order(shop):
         _for_one_order(shop)(shop, context)
         return
@@ -27,10 +32,7 @@ def search(shop: Shop, context: EngineContext) -> None:
     else:
         first, rest = context.split(flexible.sequence_share(shop))
         flexible.search_sequences(shop, first)
-    if flexible.has_lists(shop, context):
-        flexible.search_lists(shop, rest)
-    else:
-        flexible.search_queues(shop, rest)
+    flexible.search_machines(shop, rest)
 
 
 def _for_one_order(shop: Shop) -> EngineFunction:

@@ -24,7 +24,7 @@ from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.slots import Schedule, Ticks
-from flowshop.instances.timing import time_plan
+from flowshop.instances.timing import solution_of, time_plan
 from flowshop.instances.working_hours import require_few_pauses
 
 
@@ -144,11 +144,8 @@ def _run(
     """`SharedBest` explains `in_all`."""
     method = method_for(settings.method, shop)
     parameters = settings.parameters()
-    begun = clock.seconds
     plan = first_plan(shop) if start is None else start
-    value, schedule = check(shop, time_plan(shop, plan))
-    first = Solution(int(value), plan)
-    closing_seconds = budgets.CLOSING_MARGIN * (clock.seconds - begun)
+    first = solution_of(shop, plan)
     provisional = method.name in PUBLISHED and start is None
 
     def step(best: Solution, bound: int, source: str) -> Step:
@@ -165,25 +162,29 @@ def _run(
     iterations = None if settings.iterations is None else int(settings.iterations)
     context = EngineContext(
         shared,
-        deadline=float(settings.time_limit) - closing_seconds,
+        deadline=_deadline(shop, float(settings.time_limit), clock),
         seed=int(settings.seed),
         threads=int(settings.threads),
         iterations=iterations,
         parameters=parameters,
     )
     interrupted = supervise(method, shop, context, events, settings.must_stop)
+    is_cut_short = not context.seconds_left and shared.bound < shared.best.value
 
     if shared.provisional:
         listener(step(first, in_all(shared.bound), "first"))
         shared.note(f"{method.name} had no schedule yet, so this is one by a plain priority rule")
     elif method.name in PUBLISHED and start is not None:
         shared.note(f"{method.name} makes its own start: the given one counts only if it is the better")
-    if shared.best is not first:
-        schedule = _checked(shop, shared.best)
+    schedule = _checked(shop, shared.best)
     if interrupted:
         shared.note("interrupted: this is the best schedule found so far")
     elif iterations and not context.seconds_left and shared.iterations < iterations * context.threads:
         shared.note("the time limit came before the iterations were done, so this run may not repeat")
+    elif is_cut_short and not shared.iterations and not shared.provisional:
+        what = "the plain first plan" if start is None else "the start"
+        outcome = f"this is {what}" if shared.best is first else "this schedule is not refined"
+        shared.note(f"the time ran out before the search made an iteration, so {outcome}")
     return Outcome(
         schedule=schedule,
         value=shared.best.value,
@@ -193,6 +194,12 @@ def _run(
         interrupted=interrupted,
         params=asdict(parameters) if parameters else {},
     )
+
+
+def _deadline(shop: Shop, time_limit: float, clock: Clock) -> float:
+    """When the engines must end, to leave the time for checking the schedule and writing the result."""
+    closing = budgets.CLOSING_SECONDS * int(shop.visits.sum())
+    return time_limit - min(closing, budgets.MOST_CLOSING_SHARE * max(0.0, time_limit - clock.seconds))
 
 
 def _checked(shop: Shop, solution: Solution) -> Schedule:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from flowshop.heuristics import engines as heuristics
+from flowshop.heuristics.large.size_limits import is_large
 from flowshop.hybrid import budgets
 from flowshop.hybrid.runner import on_all_threads
 from flowshop.instances import traits
@@ -45,7 +46,7 @@ def published(algorithm: EngineFunction, shop: Shop, context: EngineContext) -> 
 
 def quick_bound(shop: Shop, context: EngineContext) -> None:
     """It ends by itself after a fixed amount of work, which a run by iterations always waits for."""
-    if _bound_needs_a_schedule(shop) and not context.iterations:
+    if (_bound_needs_a_schedule(shop) or is_large(shop)) and not context.iterations:
         _short_search(shop, context.part(budgets.SEARCH_BEFORE_BOUND))
     budget = budgets.QUICK_TOUR_BOUND if traits.bounded_by_a_tour(shop) else budgets.QUICK_BOUND
     (models.quick_bound if traits.uncapped(shop) else _bound_apart)(shop, context.part(*budget))

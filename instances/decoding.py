@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from flowshop.instances import traits
-from flowshop.instances.arrays import INELIGIBLE
+from flowshop.instances.arrays import INELIGIBLE, NEVER
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
-from flowshop.instances.slots import Slot, Ticks
-from flowshop.instances.timing import earliest_slot
+from flowshop.instances.timing import Machine
 
 
 def decode(shop: Shop, sequence: Sequence[int]) -> Plan:
@@ -26,20 +25,29 @@ def decode(shop: Shop, sequence: Sequence[int]) -> Plan:
         return Plan.of_sequence(shop, sequence)
     machine_of = np.repeat(shop.first_machine[:-1, None], shop.jobs, axis=1)
     plan = Plan(np.empty_like(machine_of), machine_of)
-    ends: list[Ticks] = shop.release.tolist()
+    ends: list[int] = shop.release.tolist()
     for stage in range(shop.stages):
-        machines = shop.machines_of(stage)
-        last: dict[int, Slot] = {}
-        for position, job in enumerate(job for job in sequence if shop.visits[job, stage]):
-            arrival = ends[job] + shop.transfers.item(job, stage)
-            eligible = [machine for machine in machines if shop.processing.item(job, machine) != INELIGIBLE]
-            slots = [earliest_slot(shop, job, stage, machine, arrival, last) for machine in eligible]
-            unused = [slot for slot in slots if slot.machine not in last and position < len(machines)]
-            slot = min(unused, key=lambda s: s.end - s.start) if unused else min(slots, key=lambda s: s.end)
-            last[slot.machine] = slot
-            ends[job] = slot.end
-            plan.machine[stage, job] = slot.machine
+        machines = [Machine(shop, stage, number) for number in shop.machines_of(stage)]
+        visits, transfers = shop.visits[:, stage].tolist(), shop.transfers[:, stage].tolist()
+        for position, job in enumerate(job for job in sequence if visits[job]):
+            machine, ends[job] = _choose(machines, job, ends[job] + transfers[job], position < len(machines))
+            machine.append(job, ends[job])
+            machine_of[stage, job] = machine.number
         plan.order[stage] = sequence
         has_begun = shop.visits[:, : stage + 1].sum(axis=1).tolist()
         sequence = sorted(sequence, key=lambda job: (ends[job], job if has_begun[job] else -1))
     return plan
+
+
+def _choose(machines: list[Machine], job: int, arrival: int, is_early: bool) -> tuple[Machine, int]:
+    """The job's machine, and its end there."""
+    if is_early:
+        unused = [own for own in machines if own.last is None and own.processing[job] != INELIGIBLE]
+        if times := {own: own.times(job, arrival) for own in unused}:
+            fastest = min(unused, key=lambda own: times[own][1] - times[own][0])
+            return fastest, times[fastest][1]
+    chosen, least = machines[0], NEVER
+    for machine in machines:
+        if machine.processing[job] != INELIGIBLE and (end := machine.times(job, arrival)[1]) < least:
+            chosen, least = machine, end
+    return chosen, least

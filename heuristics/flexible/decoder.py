@@ -106,7 +106,7 @@ def decode_half(data: FlexibleData, encoding: Encoding, decoded: Decoded, side: 
             if skips(data, stage, job):
                 continue
             transfer = transfer_to(data, stage, job) if side == FRONT else at(data.transfer, stage + 1)
-            machine, end = _choose_machine(
+            machine, end = choose_machine(
                 data, stage, side, job, at(ends, t) + transfer, free, last, at(encoding.load_penalty, stage)
             )
             put(free, machine, end)
@@ -122,7 +122,7 @@ def decode_half(data: FlexibleData, encoding: Encoding, decoded: Decoded, side: 
 
 
 @inline
-def _choose_machine(
+def choose_machine(
     data: FlexibleData,
     stage: int,
     side: int,

@@ -9,7 +9,17 @@ from flowshop.heuristics.common.orders import copy
 from flowshop.heuristics.common.random import below, uniform
 from flowshop.heuristics.flexible import energy
 from flowshop.heuristics.flexible.energy import MEAN_END_WEIGHT, Guide, SoftCap, Totals
-from flowshop.heuristics.flexible.queues import ENDS, Queues, keep, relocate, retime, undo
+from flowshop.heuristics.flexible.queues import (
+    ENDS,
+    MACHINES,
+    SHIFT,
+    UP_TO_DATE,
+    Queues,
+    keep,
+    relocate,
+    retime,
+    undo,
+)
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.costs import cost_of
 from flowshop.instances.kernels.flexible import INFINITE, FlexibleData, skips
@@ -61,12 +71,14 @@ def anneal(
     temperature: float,
     steps: int,
     random: Array,
+    window: int,
 ) -> int:
     """Take so many steps, each in the time that `retime` takes.
 
     A plan within the cap and below `least` goes into the record, and the lowest value is returned.
+    `_step` explains the window.
     """
-    retime(data, queues, tails, INFINITE)
+    retime(data, queues, tails, INFINITE, UP_TO_DATE)
     keep(queues)
     ends = row_of(queues.end, len(queues.end) - 1)
     totals = energy.no_jobs()
@@ -79,9 +91,8 @@ def anneal(
     for _ in range(steps):
         penalty = energy.adapt_penalty(cap, excess)
         allowed = tolerance(random, temperature) + penalty * excess  # the most by which the guide may rise
-        _change(data, queues, random)
         limit = value + int(min(allowed, INFINITE / 2)) + 1 if data.is_last_end else INFINITE
-        if not retime(data, queues, tails, limit):
+        if not _step(data, queues, tails, limit, window, random):
             undo(queues)
             continue
         new_totals = totals
@@ -102,6 +113,25 @@ def anneal(
         else:
             undo(queues)
     return least
+
+
+@inline
+def _step(data: FlexibleData, queues: Queues, tails: Ints, limit: int, window: int, random: Array) -> bool:
+    """Make a random change and time it. False if that is given up, as the change is sure or likely to lose.
+
+    In a long queue a delay runs on to the end, so at first only a window of each is timed. Only a change
+    that leaves the machines free sooner at the windows' ends is made again, and timed in full.
+    """
+    state = random[0]
+    while True:
+        _change(data, queues, random)
+        if not retime(data, queues, tails, limit, window):
+            return False
+        if at(queues.cut, SHIFT) >= 0:
+            return not at(queues.cut, MACHINES)
+        undo(queues)
+        random[0] = state
+        window = UP_TO_DATE
 
 
 @inline

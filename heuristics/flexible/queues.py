@@ -13,6 +13,7 @@ from flowshop.instances.shop import Shop
 
 UP_TO_DATE = 2**30  # beyond every place in a queue
 MOVES, ENDS = 0, 1  # the two logs
+MACHINES, SHIFT = 0, 1
 
 
 class Queues(NamedTuple):
@@ -28,6 +29,7 @@ class Queues(NamedTuple):
     move_log: Ints  # [entry, (stage, job, old machine, old place)]
     end_log: Ints  # [entry, (stage, job, old end)]: each operation at most once. Without skips, by stage
     logged: Ints  # [MOVES or ENDS]: the number of entries
+    cut: Ints  # [MACHINES or SHIFT]: where the last `retime` left off, how many, and their delays added up
 
 
 def queues_of(shop: Shop, plan: Plan) -> Queues:
@@ -52,6 +54,7 @@ def queues_of(shop: Shop, plan: Plan) -> Queues:
         move_log=np.zeros((2 * shop.stages, 4), np.int64),  # a step moves at most two jobs at each stage
         end_log=np.zeros((place.size, 3), np.int64),
         logged=np.zeros(2, np.int64),
+        cut=np.zeros(2, np.int64),
     )
 
 
@@ -69,14 +72,16 @@ def relocate(queues: Queues, stage: int, job: int, machine: int, place: int) -> 
 
 
 @routine
-def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int) -> bool:
+def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int, window: int) -> bool:
     """Push changed ends along the queues and on to later stages, until they change nothing more.
 
     Each end follows from `end_of`, so it takes O(machines + the operations that move). Gives up, and returns
-    False, once an end plus its tail [stage, job] is above the limit.
+    False, once an end plus its tail [stage, job] is above the limit. It times at most `window` operations on
+    each machine. If that leaves any out, `queues.cut` says so, and the change must be undone.
     """
     stages = len(data.identical)
     logged = at(queues.logged, ENDS)
+    queues.cut[MACHINES] = queues.cut[SHIFT] = 0
     for stage in range(stages):
         ends = row_of(queues.end, stage)
         arrivals = row_of(queues.end, stage - 1) if stage else data.release
@@ -93,9 +98,13 @@ def retime(data: FlexibleData, queues: Queues, tails: Ints, limit: int) -> bool:
                 arrival = at(arrivals, job) + transfer_to(data, stage, job)
                 free = end_of(data, machine, job, arrival, free, setup_of(data, machine, previous, job))
                 previous = job
+                if free == at(ends, job) and place >= stale_to:
+                    break
+                if place == first + window:
+                    queues.cut[MACHINES] += 1
+                    queues.cut[SHIFT] += free - at(ends, job)
+                    break
                 if free == at(ends, job):
-                    if place >= stale_to:
-                        break
                     continue
                 if free + at(row_of(tails, stage), job) > limit:
                     put(queues.logged, ENDS, logged)

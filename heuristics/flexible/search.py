@@ -16,13 +16,13 @@ from flowshop.heuristics.common.cooling import (
 from flowshop.heuristics.common.random import new_state
 from flowshop.heuristics.flexible import decoder, list_annealing, queue_annealing, sequence_annealing
 from flowshop.heuristics.flexible.energy import SoftCap, new_guide, new_soft_cap
-from flowshop.heuristics.flexible.queues import queues_of
+from flowshop.heuristics.flexible.queues import UP_TO_DATE, queues_of
 from flowshop.instances import traits
 from flowshop.instances.kernels.flexible import shared_flexible_data
 from flowshop.instances.runtime.context import EngineContext
-from flowshop.instances.schedule import Plan, Solution
+from flowshop.instances.schedule import Solution
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import ends_of, time_plan
+from flowshop.instances.timing import ends_of, times_of
 
 
 class Tuning(NamedTuple):
@@ -94,6 +94,14 @@ def search_sequences(shop: Shop, context: EngineContext) -> None:
             return
 
 
+def search_machines(shop: Shop, context: EngineContext, window: int = UP_TO_DATE) -> None:
+    """Refine the best schedule machine by machine."""
+    if has_lists(shop, context):
+        search_lists(shop, context)
+    else:
+        search_queues(shop, context, window)
+
+
 def search_lists(shop: Shop, context: EngineContext) -> None:
     """Anneal the stages' lists of the best schedule. Only for a shop that `has_lists`."""
     if context.over():
@@ -108,8 +116,8 @@ def search_lists(shop: Shop, context: EngineContext) -> None:
     longest = LISTS.cooling_steps * shop.jobs**2
     for part in coolings(context, longest, fixed=1 + LISTS.slice_cells // data.processing.size):
         if lists is None or (shared.best.value < known and part.may_adopt):
-            by_start = Plan.of_schedule(shop, time_plan(shop, shared.best.plan))
-            lists = list_annealing.new_lists(data, by_start.order, random)
+            starts, ends = times_of(shop, shared.best.plan)
+            lists = list_annealing.new_lists(data, np.lexsort((ends, starts)), random)
         known = shared.best.value
         temperature = unit * LISTS.cooling.at(part.done)
         if list_annealing.anneal(data, lists, known, temperature, unit * LIST_MARGIN, part.steps) < known:
@@ -117,8 +125,8 @@ def search_lists(shop: Shop, context: EngineContext) -> None:
             shared.offer(Solution(known, plan), "lists")
 
 
-def search_queues(shop: Shop, context: EngineContext) -> None:
-    """Anneal the machines' queues of the best schedule."""
+def search_queues(shop: Shop, context: EngineContext, window: int = UP_TO_DATE) -> None:
+    """Anneal the machines' queues of the best schedule. A step is first judged by a window of each queue."""
     if context.over():
         return
     shared = context.shared
@@ -142,7 +150,7 @@ def search_queues(shop: Shop, context: EngineContext) -> None:
         guide = new_guide(shop, operation, known, part.done)
         temperature = unit * cooling.at(part.done)
         value = queue_annealing.anneal(
-            data, queues, tails, guide, cap, record, known, temperature, part.steps, random
+            data, queues, tails, guide, cap, record, known, temperature, part.steps, random, window
         )
         if value < known:
             known = value

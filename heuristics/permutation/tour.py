@@ -10,38 +10,23 @@ import numpy as np
 
 from flowshop.heuristics.common.acceptance import accepts
 from flowshop.heuristics.common.orders import copy
-from flowshop.heuristics.common.prices import SINKHORN_ROUNDS, soft_duals
 from flowshop.heuristics.common.random import below, new_state
-from flowshop.instances.arrays import NEVER, Array, Ints
+from flowshop.heuristics.permutation.tour_graph import Graph, GraphBuilder, reduced_cost
+from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.jit import inline, kernel, routine
 from flowshop.instances.kernels.lanes import at, put, row_of
-from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-NEIGHBOURS = 10  # the arcs out of a node that moves may use: more find more moves, and take longer
 FEWEST_KICK_MOVES, MOST_KICK_MOVES = 2, 3  # the descent would just undo a single one
 KICK_ATTEMPTS = 20  # two random arcs often do not make a move
 HOT = 0.1  # the first temperature, over the mean range of the reduced costs on a neighbour list
 COOLING = 0.1  # the last temperature over the first
 SLICE_KICKS = 1000  # of a slice in a run by iterations
 
-SOFTNESSES = 1.0, 0.2, 0.05  # of the passes that find the prices, from coarse to fine
-PRICED_ARCS = 10_000_000  # with more, that takes too long, and the mean cost of entering a node is its price
-PASS_ARCS = 40_000_000  # arcs × rounds of one pass, which limits its time
-FEWEST_ROUNDS = 3
-
 CURRENT, BEST, WAITING = 0, 1, 2
 NODES, POSITIONS = 0, 1
-
-
-class Graph(NamedTuple):
-    """The travelling salesman problem. Its last node is the dummy."""
-
-    cost: Array  # [from, to]
-    enter: Ints  # [to]: its price. An arc's reduced cost is its cost less this
-    neighbours: Ints  # [from, rank]: by reduced cost
 
 
 class Tour(NamedTuple):
@@ -64,42 +49,20 @@ def search(shop: Shop, context: EngineContext) -> None:
         return
     shared = context.shared
     state = new_state(context.random())
-    data = shared_permutation_data(shop, shared)
-    graph = shared.cached("graph", lambda: graph_of(data.setups.reshape(shop.jobs + 1, -1)))
-    rows = np.arange(shop.jobs + 1)[:, None]
-    reduced = graph.cost[rows, graph.neighbours] - graph.enter[graph.neighbours]
-    hot = HOT * float(np.ptp(reduced, axis=1).mean())
+    graph = shared.cached("graph", lambda: GraphBuilder(shop, context)).graph(context)
+    if graph is None:
+        return
+    hot = HOT * float(np.ptp(graph.reduced, axis=1).mean())
+    transfers = int(shop.transfer.sum())  # which a tour's length leaves out
     tour = None
     for kicks, done in context.slices(fixed=SLICE_KICKS):
         best = shared.best
-        if tour is None or best.value < tour.state[BEST] + data.offset:
-            tour = new_tour(best.plan.sequence, best.value - data.offset, state)
+        if tour is None or best.value < tour.state[BEST] + transfers:
+            tour = new_tour(best.plan.sequence, best.value - transfers, state)
         iterate(graph, tour, kicks, hot * COOLING**done)
-        if (value := int(tour.state[BEST]) + data.offset) < shared.best.value:
+        if (value := int(tour.state[BEST]) + transfers) < shared.best.value:
             sequence = np.roll(tour.best, -tour.best.argmax())[1:]  # cut the ring at the dummy
             shared.offer(Solution(value, Plan.of_sequence(shop, sequence)), "search")
-
-
-def graph_of(cost: Array) -> Graph:
-    """The prices are soft duals, found in passes: each takes the coarser pattern out of the costs."""
-    size = len(cost)
-    enter = cost.mean(axis=0)
-    if cost.size <= PRICED_ARCS:
-        reduced = (cost - enter).astype(np.float32)
-        rounds = max(FEWEST_ROUNDS, min(SINKHORN_ROUNDS, PASS_ARCS // cost.size))
-        for softness in SOFTNESSES:
-            columns, rows = soft_duals(reduced, softness, rounds)
-            reduced -= rows.astype(np.float32)[:, None] + columns.astype(np.float32)
-            enter += columns
-    prices = np.rint(enter).astype(np.int64)
-    count = min(NEIGHBOURS, size - 1)
-    neighbours = np.empty((size, count), np.int64)
-    for node in range(size):
-        leaving = cost[node] - prices
-        leaving[node] = NEVER
-        near = leaving.argpartition(count - 1)[:count]
-        neighbours[node] = near[leaving[near].argsort(kind="stable")]
-    return Graph(cost, prices, neighbours)
 
 
 def new_tour(sequence: Ints, length: int, state: Array) -> Tour:
@@ -146,11 +109,6 @@ def iterate(graph: Graph, tour: Tour, kicks: int, temperature: float) -> None:
 
 
 @inline
-def _reduced_cost(graph: Graph, tail: int, head: int) -> int:
-    return int(at(row_of(graph.cost, tail), head) - at(graph.enter, head))
-
-
-@inline
 def _beside(tour: Tour, node: int, step: int) -> int:
     """The next node for a step of 1, and the one before for −1."""
     place = at(tour.position, node) + step
@@ -170,17 +128,17 @@ def _improve(graph: Graph, tour: Tour, a: int) -> None:
     """Replace the arcs a → a1, b → b1, c → c1 by a → b1, b → c1, c → a1, while each step still gains."""
     a1 = _beside(tour, a, 1)
     for b1 in row_of(graph.neighbours, a):
-        first_gain = _reduced_cost(graph, a, a1) - _reduced_cost(graph, a, b1)
+        first_gain = reduced_cost(graph, a, a1) - reduced_cost(graph, a, b1)
         if first_gain <= 0:
             return
         b = _beside(tour, b1, -1)
         for c1 in row_of(graph.neighbours, b):
-            gain = first_gain + _reduced_cost(graph, b, b1) - _reduced_cost(graph, b, c1)
+            gain = first_gain + reduced_cost(graph, b, b1) - reduced_cost(graph, b, c1)
             if gain <= 0:
                 break
             if _distance(tour, a1, c1) > _distance(tour, a1, b1):
                 c = _beside(tour, c1, -1)
-                if gain + _reduced_cost(graph, c, c1) > _reduced_cost(graph, c, a1):
+                if gain + reduced_cost(graph, c, c1) > reduced_cost(graph, c, a1):
                     _swap(graph, tour, a1, b1, c1)
                     return
 
@@ -206,7 +164,7 @@ def _swap(graph: Graph, tour: Tour, a1: int, b1: int, c1: int) -> None:
     a, b, c = _beside(tour, a1, -1), _beside(tour, b1, -1), _beside(tour, c1, -1)
     size = len(tour.nodes)
     for tail, old, new in (a, a1, b1), (b, b1, c1), (c, c1, a1):
-        tour.state[CURRENT] += _reduced_cost(graph, tail, new) - _reduced_cost(graph, tail, old)
+        tour.state[CURRENT] += reduced_cost(graph, tail, new) - reduced_cost(graph, tail, old)
         if not tour.is_waiting[tail]:
             tour.is_waiting[tail] = 1
             tour.waiting[tour.state[WAITING]] = tail

@@ -11,7 +11,8 @@ from flowshop.instances.calendars import Calendar
 from flowshop.instances.costs import Costs
 from flowshop.instances.kernels.calendars import working_dates
 from flowshop.instances.kernels.costs import LAST_END, CostData, cost_data
-from flowshop.instances.kernels.jit import FEW_JOBS, kernel
+from flowshop.instances.kernels.gaps import gaps_of
+from flowshop.instances.kernels.jit import FEW_JOBS
 from flowshop.instances.kernels.lanes import Table
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.kernels.routes import route_data
@@ -27,11 +28,9 @@ def permutation_data(shop: Shop) -> PermutationData:
         data = _routed_times(shop)
         costs, offset = costs_on_clock(shop, data, shop.costs)
         return data._replace(costs=costs, offset=offset)
-    lag = shop.transfer.cumsum()  # [stage]: by how much its clock runs behind
-    initial = (shop.initial_setups - lag).clip(0)
-    data = _no_wait_times(shop, initial) if traits.fixed_gaps(shop) else _times(shop, initial, lag)
+    data = _no_wait_times(shop) if traits.fixed_gaps(shop) else _times(shop)
     if shop.objective.is_last_end:
-        return data._replace(offset=int(lag[-1]))
+        return data._replace(offset=int(shop.transfer.sum()))
     costs, offset = costs_on_clock(shop, data, shop.costs)
     return data._replace(costs=costs, offset=offset)
 
@@ -39,6 +38,21 @@ def permutation_data(shop: Shop) -> PermutationData:
 def shared_permutation_data(shop: Shop, shared: SharedBest) -> PermutationData:
     """`permutation_data`, built once for all the engines of a run."""
     return shared.cached("permutation data", lambda: permutation_data(shop))
+
+
+def data_without_setups(shop: Shop) -> PermutationData:
+    """The times of a large shop, with no table by pairs of jobs, and no costs. The caller adds the setups.
+
+    A no-wait shop gets the recurrence of `routes`. The integers have room for twice the longest time.
+    """
+    if traits.classic(shop) and shop.flow.jobs_may_wait:
+        return _times(shop, is_large=True)
+    return _routed_times(shop, is_large=True)
+
+
+def initial_setups_on_clock(shop: Shop, is_routed: bool) -> Ints:
+    """[job, stage]. Without routes, each stage's clock runs behind by the transfers before it."""
+    return shop.initial_setups if is_routed else (shop.initial_setups - shop.transfer.cumsum()).clip(0)
 
 
 def costs_on_clock(shop: Shop, data: PermutationData, costs: Costs) -> tuple[CostData, int]:
@@ -52,9 +66,15 @@ def narrowest(largest: int) -> DTypeLike:
     return next(kind for kind in (np.uint16, np.int32, np.int64) if largest < np.iinfo(kind).max)
 
 
-def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
+def _roomy(longest: int) -> DTypeLike:
+    """The type of a large shop's times."""
+    return np.int32 if 2 * longest < np.iinfo(np.int32).max else np.int64
+
+
+def _times(shop: Shop, is_large: bool = False) -> PermutationData:
     """The data of a classic shop whose jobs may wait. No time exceeds the longest path."""
     stages = shop.stages
+    initial = initial_setups_on_clock(shop, is_routed=False)
     penalty = shop.deterioration_penalty if shop.deteriorates else np.zeros_like(shop.processing)
     longest = int(max(shop.release.max(), initial.max())) + _longest_path(shop)
     dtype = narrowest(longest)
@@ -63,9 +83,11 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
         longest = shop.horizon
         dtype = next(kind for kind in (np.int16, np.int32, np.int64) if 2 * longest < np.iinfo(kind).max)
         edges = np.hstack([edges, edges - longest])
+    if is_large:
+        dtype = _roomy(longest)
 
-    setups, arcs_from = _setup_table(shop, initial, dtype)
-    date = shop.deterioration_date - lag  # a job that cannot start by its date always pays
+    setups, arcs_from = _setup_table(shop, initial, dtype, is_large)
+    date = shop.deterioration_date - shop.transfer.cumsum()  # a job that cannot start by its date always pays
     return PermutationData(
         processing=_with_dummy(shop.processing + penalty * (date < 0), dtype),
         setups=setups,
@@ -83,13 +105,15 @@ def _times(shop: Shop, initial: Ints, lag: Ints) -> PermutationData:
     )
 
 
-def _routed_times(shop: Shop) -> PermutationData:
+def _routed_times(shop: Shop, is_large: bool = False) -> PermutationData:
     """The data of a shop with skips or calendars, as `routes` describes it."""
     is_small = shop.jobs <= FEW_JOBS
-    has_skips = is_small or not traits.full_routes(shop)
+    has_skips = is_small or not traits.full_routes(shop) or not shop.flow.is_free
     has_dates = is_small or shop.deteriorates
     longest = _routed_horizon(shop)
     dtype = narrowest(max(longest + 1, shop.jobs, SMALL_PLANT_TIMES if is_small else 0))
+    if is_large:
+        dtype = _roomy(longest + shop.jobs)
     skip_mark = int(np.iinfo(dtype).max)
     date = working_dates(shop)
     processing = shop.processing + shop.deterioration_penalty * (date < 0)
@@ -98,7 +122,7 @@ def _routed_times(shop: Shop) -> PermutationData:
     )
     edges = np.zeros((2, shop.stages * (1 + has_skips) + 1), dtype)
     edges[:, shop.stages : -1] = shop.jobs
-    setups, arcs_from = _setup_table(shop, shop.initial_setups, dtype)
+    setups, arcs_from = _setup_table(shop, shop.initial_setups, dtype, is_large)
     return PermutationData(
         processing=_with_dummy(np.where(shop.visits, processing, skip_mark), dtype),
         setups=setups,
@@ -147,12 +171,12 @@ def _longest_path(shop: Shop) -> int:
     )
 
 
-def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike) -> tuple[Table, Ints]:
+def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike, is_large: bool) -> tuple[Table, Ints]:
     """`setups` and `arcs_from`."""
     jobs = shop.jobs
     rows = jobs + 1 if shop.has_setups else 2  # without setups, all jobs share one row of zeros
     arcs_from = (jobs + 1) * (np.arange(jobs + 1) * (rows - 1) // jobs)
-    if not shop.has_setups and not initial.any() and jobs > FEW_JOBS:
+    if is_large or (not shop.has_setups and not initial.any() and jobs > FEW_JOBS):
         return None, arcs_from
     setups = np.zeros((rows, jobs + 1, shop.stages), dtype)
     setups[-1, :jobs] = initial
@@ -161,20 +185,12 @@ def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike) -> tuple[Table, In
     return setups.reshape(-1, shop.stages), arcs_from
 
 
-def _no_wait_times(shop: Shop, initial: Ints) -> PermutationData:
+def _no_wait_times(shop: Shop) -> PermutationData:
     """A job that never waits is fixed by its end. The least time between two ends acts as a setup."""
     jobs = shop.jobs
-    heads = shop.processing.cumsum(axis=1) - shop.processing
-    remaining = shop.processing.sum(axis=1)[:, None] - heads  # from the start at each stage to the end
-    release = shop.release + remaining[:, 0]
-    first = np.maximum(release, (initial + remaining).max(axis=1))
-    into = remaining[:, 0] + shop.setups.max(axis=(0, 1), initial=0)
-    gaps = np.zeros((jobs + 1, jobs + 1), np.int32 if max(into.max(), first.max()) < 2**31 else np.int64)
-    gaps[jobs, :jobs] = first
-    _fill_gaps(
-        remaining - shop.processing, np.ascontiguousarray(remaining.T), shop.setups, shop.setup_matrix, gaps
-    )
-    longest = int(first.max() + gaps[:jobs].max(axis=0).sum(dtype=np.int64))
+    release = shop.release + shop.processing.sum(axis=1)
+    gaps = gaps_of(shop).rows(0, jobs + 1)
+    longest = int(gaps[jobs].max()) + int(gaps[:jobs].max(axis=0).sum(dtype=np.int64))
     dtype = narrowest(longest)
     return PermutationData(
         processing=np.zeros((jobs + 1, 1), dtype),
@@ -191,21 +207,6 @@ def _no_wait_times(shop: Shop, initial: Ints) -> PermutationData:
         longest=longest,
         offset=0,
     )
-
-
-@kernel
-def _fill_gaps(tails: Ints, remaining: Ints, setups: Ints, setup_matrix: Ints, gaps: Array) -> None:
-    """gaps[a, b] = max over k of setups[k, a, b] + remaining[k, b] − tails[a, k], in O(jobs² × stages)."""
-    for a in range(len(tails)):
-        for k in range(len(remaining)):
-            row, needed, tail = gaps[a], remaining[k], tails[a, k]
-            if setup_matrix[k] < 0:
-                for b in range(len(needed)):
-                    row[b] = max(row[b], needed[b] - tail)
-            else:
-                setup = setups[setup_matrix[k], a]
-                for b in range(len(needed)):
-                    row[b] = max(row[b], setup[b] + needed[b] - tail)
 
 
 def _with_dummy(table: Array, dtype: DTypeLike) -> Array:

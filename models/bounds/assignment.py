@@ -14,6 +14,7 @@ from flowshop.instances.runtime.context import EngineContext
 EXACT = 2**50  # floats add integers without error while the sums stay below this
 SECONDS_FOR_A_THOUSAND = 0.3  # to assign 1,000 rows
 TIME_EXPONENT = 2.5  # the solver is cubic at worst, and usually faster
+MOST_ROWS = 3001  # a matrix of floats then takes 72 MB, and its callers make several
 
 
 def _scipys_solver() -> Any:
@@ -57,5 +58,7 @@ def coarsening(largest: int, count: int) -> int:
 
 
 def seconds_to_assign(size: int) -> float:
-    """A cautious guess, since the solver cannot be interrupted."""
+    """A cautious guess, since the solver cannot be interrupted. Endless for a matrix that is too large."""
+    if size > MOST_ROWS:
+        return np.inf
     return float(np.power(size / 1000, TIME_EXPONENT)) * SECONDS_FOR_A_THOUSAND

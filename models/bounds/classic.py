@@ -18,7 +18,7 @@ from flowshop.instances.runtime.shared_best import SharedBest
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.instances.stretches import Stretches
-from flowshop.instances.timing import evaluate
+from flowshop.instances.timing import solution_of
 from flowshop.models.bounds.earliest import Earliest
 
 
@@ -42,7 +42,7 @@ class ClassicShop:
     def solution_of(self, plan: Plan) -> Solution:
         """A plan of the plant, with its value in the classic shop."""
         machine = self._machines.searchsorted(plan.machine[self._stages])
-        return evaluate(self.shop, Plan(plan.order[self._stages], machine))
+        return solution_of(self.shop, Plan(plan.order[self._stages], machine))
 
     def bound_for_plant(self, bound: int) -> int:
         """The last end converts back to a moment. Other costs are at least those in working time."""
@@ -103,7 +103,7 @@ class _Relay(SharedBest):
     def offer(self, solution: Solution, source: str) -> None:
         plant = self._classic.plant
         if solution.value < self.best.value and plant.permutation and not plant.precedences:
-            self._outer.offer(evaluate(plant, Plan.of_sequence(plant, solution.plan.sequence)), source)
+            self._outer.offer(solution_of(plant, Plan.of_sequence(plant, solution.plan.sequence)), source)
         super().offer(solution, source)
 
     def _pass_on_bound(self, _: float, __: Any, bound: int, source: str) -> None:

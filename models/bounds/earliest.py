@@ -8,7 +8,8 @@ from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
 from flowshop.instances.costs import Costs
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
-from flowshop.instances.timing import slot_from, time_plan
+from flowshop.instances.stretches import Stretches
+from flowshop.instances.timing import times_of
 
 
 class Earliest(NamedTuple):
@@ -48,10 +49,7 @@ def earliest_times(shop: Shop) -> Earliest:
 
 def operation_ends(shop: Shop, plan: Plan) -> Ints:
     """[job, stage]: the earliest ends under one plan."""
-    ends = np.zeros((shop.jobs, shop.stages), np.int64)
-    for slot in time_plan(shop, plan):
-        ends[slot.job, slot.stage] = slot.end
-    return ends
+    return np.ascontiguousarray(times_of(shop, plan)[1].T)
 
 
 def job_bound(shop: Shop, earliest: Earliest) -> int:
@@ -77,12 +75,36 @@ def _on_calendars(shop: Shop, stage: int, arrivals: Ints) -> tuple[Ints, Ints]:
     machines = shop.machines_of(stage)
     ready = _machines_ready(shop, machines)
     starts, ends = np.zeros((2, *ready.shape), np.int64)
-    for job, own in np.argwhere(shop.processing[:, machines] != INELIGIBLE).tolist():
-        moment = max(arrivals.item(job), shop.calendars[machines[own]].end_of(0, ready.item(job, own)))
-        slot = slot_from(shop, job, stage, machines[own], moment)
-        starts[job, own] = slot.start
-        ends[job, own] = slot.end
+    for own, machine in enumerate(machines):
+        jobs = np.flatnonzero(shop.processing[:, machine] != INELIGIBLE)
+        if len(jobs):
+            starts[jobs, own], ends[jobs, own] = _on_calendar(
+                shop, stage, machine, jobs, arrivals[jobs], ready[jobs, own]
+            )
     return starts, ends
+
+
+def _on_calendar(
+    shop: Shop, stage: int, machine: int, jobs: Ints, arrivals: Ints, ready: Ints
+) -> tuple[Ints, Ints]:
+    """`timing.slot_from` for many jobs at once. `ready` is in the machine's working time."""
+    calendar = shop.calendars[machine]
+    dates, penalties = shop.deterioration_date[jobs, machine], shop.deterioration_penalty[jobs, machine]
+    processing = shop.processing[jobs, machine]
+    longest = int((processing + penalties * (dates < NEVER)).max())
+    latest = calendar.next_working(max(int(arrivals.max()), calendar.end_of(0, int(ready.max()))))
+    if not shop.resumable[stage]:
+        latest = calendar.next_fit(latest, longest)
+    clock = Stretches.of([calendar], calendar.end_of(latest, longest))
+
+    def lengths(work: Ints) -> Ints:
+        return np.asarray(processing + penalties * (clock.moment_at(work) > dates))
+
+    work = np.maximum(clock.working_time(arrivals), ready)
+    for _ in range(0 if shop.resumable[stage] else 2):
+        work = clock.next_fit(work, lengths(work))
+    starts = clock.moment_at(work)
+    return starts, np.maximum(starts, clock.done_at(work + lengths(work)))
 
 
 def _least_lag(upstream: Ints, downstream: Ints) -> int:

@@ -62,12 +62,14 @@ class _Plant:
     def by_deadlines(self, stage: int, context: EngineContext) -> int:
         """For the greatest cost. A value gives each job a deadline, and fails if some load overruns those."""
         relaxed = self.relaxed(stage)
+        low, high = context.shared.bound, context.shared.best.value
 
         def may_hold(value: int) -> bool:
+            if value > low and context.over():  # what has failed so far is still a bound
+                return True
             deadlines = self._latest_ends(stage, value)[self.shop.visits[:, stage]]
             return critical_set(relaxed._replace(deliveries=-deadlines)).bound <= 0
 
-        low, high = context.shared.bound, context.shared.best.value
         return low if may_hold(low) else bisect_left(range(high), True, lo=low + 1, key=may_hold)
 
     def by_positions(self, stage: int) -> int:

@@ -7,11 +7,13 @@ import numpy as np
 
 from flowshop.instances import traits
 from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
+from flowshop.instances.kernels.gaps import MOST_TABLED_JOBS, gaps_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import EXACT, assign, duals_of, seconds_to_assign
 from flowshop.models.bounds.earliest import Earliest
 from flowshop.models.bounds.setups import effective_setups, least_setups
+from flowshop.models.bounds.splitting import first_split, split_costs
 from flowshop.models.no_wait.tours import tour_problem
 
 HORIZONS = 4  # room in floats for the mean machine's sums, which hold heads, work, setups and tails
@@ -108,19 +110,17 @@ def mean_machine(shop: Shop, earliest: Earliest, ends: Ints, context: EngineCont
     zeros = np.zeros(shop.jobs, np.int64)
     if traits.fixed_gaps(shop):
         scale = 1
-        setups = tour_problem(shop, context).cost[:-1, :-1]
         processing = tail = zeros
         head = earliest.end[:, -1]
         end = ends[:, -1]
+        after, before = _split_gaps(shop, context)
     else:
         scale = shop.stages
-        by_stage = effective_setups(shop)[1]
-        setups = by_stage.sum(axis=0) if len(by_stage) else zeros[:0]
         processing = earliest.duration.sum(axis=1)
         tail = earliest.tail.sum(axis=1)
         head = earliest.start.sum(axis=1)
         end = ends.sum(axis=1)
-    after, before = _split_setups(setups, processing, context) if len(setups) > 1 else (zeros, zeros)
+        after, before = _split_setups(effective_setups(shop)[1], processing, context)
     return _relaxed(
         first_machine=np.arange(2),
         processing=processing[:, None],
@@ -144,14 +144,27 @@ def _relaxed(scale: int, **arrays: Array) -> Relaxed:
     return Relaxed(**{name: np.array(array, order="C") for name, array in arrays.items()}, scale=scale)
 
 
-def _split_setups(setups: Array, processing: Ints, context: EngineContext) -> tuple[Ints, Ints]:
-    """Split setups so that after[a] + before[b] <= setups[a, b], and no job holds a machine for less than 0.
+def _split_gaps(shop: Shop, context: EngineContext) -> tuple[Ints, Ints]:
+    """`_split_setups` for the gaps of a no-wait shop."""
+    if shop.jobs <= MOST_TABLED_JOBS:
+        gaps = tour_problem(shop, context).cost[None, :-1, :-1]
+        return _split_setups(gaps, np.zeros(shop.jobs, np.int64), context)
+    untabled = gaps_of(shop)
+    return split_costs(untabled.rows, *first_split(untabled), context)
 
-    The assignment's duals take the most. Where they break the second rule, least setups do.
+
+def _split_setups(setups: Array, processing: Ints, context: EngineContext) -> tuple[Ints, Ints]:
+    """Split the sum of these matrices so that after[a] + before[b] <= setups[a, b].
+
+    No job may then hold a machine for less than 0. The assignment's duals take the most. Where they break
+    that rule, or there is no time for them, least setups do.
     """
-    cost = setups.astype(float)
-    np.fill_diagonal(cost, np.inf)
-    if seconds_to_assign(len(cost)) < SPLITTING_TIME * context.seconds_left:
+    zeros = np.zeros_like(processing)
+    if not len(setups) or len(processing) == 1:
+        return zeros, zeros
+    if seconds_to_assign(len(processing)) < SPLITTING_TIME * context.seconds_left:
+        cost = setups.sum(axis=0, dtype=float)
+        np.fill_diagonal(cost, np.inf)
         before = duals_of(cost, assign(cost)[1], context)[1]
         for _ in range(SPLITTING_TRIES):
             after = (cost - before).min(axis=1)
@@ -159,5 +172,9 @@ def _split_setups(setups: Array, processing: Ints, context: EngineContext) -> tu
                 shift = np.floor(after.mean())
                 return (after - shift).astype(np.int64), (before + shift).astype(np.int64)
             before = np.maximum(before, -after - processing)
-    before = cost.min(axis=0)
-    return (cost - before).min(axis=1).astype(np.int64), before.astype(np.int64)
+
+    def columns(first: int, stop: int) -> Ints:
+        return np.asarray(setups[:, :, first:stop].sum(axis=0, dtype=np.int64).T)
+
+    before, after = split_costs(columns, zeros, zeros, context)
+    return after, before

@@ -11,14 +11,24 @@ BLOCKING_ENTRIES = 10_000_000  # stages × jobs², or 80 MB. Beyond it, the boun
 def least_setups(shop: Shop) -> Ints:
     """[job, machine]: the cheapest setup into the job from another that the machine can run, or 0."""
     least = np.zeros((shop.jobs, shop.machines), np.int64)
-    if not shop.has_setups:
-        return least
-    others = ~np.eye(shop.jobs, dtype=bool)
+    known: dict[tuple[int, bytes], Ints] = {}  # the machines of a stage mostly share their matrix and jobs
     for machine in np.flatnonzero(shop.setup_matrix >= 0).tolist():
-        able = others & (shop.processing[:, machine, None] != INELIGIBLE)
-        cheapest = shop.setups_of(machine).min(axis=0, where=able, initial=NEVER)
-        least[:, machine] = np.where(cheapest < NEVER, cheapest, 0)
+        able = shop.processing[:, machine] != INELIGIBLE
+        key = shop.setup_matrix.item(machine), able.tobytes()
+        if key not in known:
+            known[key] = _least_into(shop.setups_of(machine), np.flatnonzero(able).tolist())
+        least[:, machine] = known[key]
     return least
+
+
+def _least_into(setups: Ints, jobs: list[int]) -> Ints:
+    """Row by row, which needs no copy of the matrix."""
+    least = np.full(len(setups), NEVER)
+    for job in jobs:
+        own = least[job]
+        np.minimum(least, setups[job], out=least)
+        least[job] = own
+    return np.where(least < NEVER, least, 0)
 
 
 def effective_setups(shop: Shop) -> tuple[Ints, Ints]:

@@ -18,6 +18,7 @@ QUICK_ROUNDS = 500  # of each Lagrangian relaxation, so that the quick bound end
 POSITIONS_TIME = 0.25  # the share of the time left that the assignment to positions may take
 BUCKETS_PER_OPERATION = 3  # with fewer, rounding costs the whole shop's relaxation what it gains
 KNAPSACK_STATES = 20_000  # with more, lumps are rounded down
+KNAPSACK_SLICE = 200  # jobs between two looks at the clock
 LEAST_RATE = 1e-30  # stands in for 0 in a ratio
 
 
@@ -38,7 +39,7 @@ def raise_bound(
     shared.prove(max(bounds), "ratio rule")
     if not traits.convex_costs(shop):
         for index in reversed(range(len(singles))):  # the mean machine first, as it is often the best
-            bounds[index] = max(bounds[index], _by_knapsack(singles[index], alone))
+            bounds[index] = max(bounds[index], _by_knapsack(singles[index], alone, context))
             shared.prove(bounds[index], "knapsack")
             if context.over():
                 return
@@ -87,7 +88,7 @@ def _by_ratio(single: Relaxed, counted: Array, alone: Ints) -> int:
     return bound + int(alone[~counted].sum())
 
 
-def _by_knapsack(single: Relaxed, alone: Ints) -> int:
+def _by_knapsack(single: Relaxed, alone: Ints, context: EngineContext) -> int:
     """What the jobs cost `alone`, and the least lumps that the others lose, after Lawler and Moore (1969).
 
     The jobs that are on time must fit before each one's deadline. Taking the jobs by their deadlines,
@@ -104,7 +105,9 @@ def _by_knapsack(single: Relaxed, alone: Ints) -> int:
     lengths, deadlines = single.lengths(), single.deadlines()
     grain = 1 + int(single.lump[jobs].sum()) // KNAPSACK_STATES
     load = np.zeros(1, np.int64)
-    for job in jobs[np.argsort(deadlines[jobs])]:
+    for count, job in enumerate(jobs[np.argsort(deadlines[jobs])], 1):
+        if count % KNAPSACK_SLICE == 0 and context.over():  # the jobs so far give a bound too
+            break
         capacity = min(machines * (int(deadlines[job]) - begin), NEVER - 1)
         on_time = np.where(load + lengths[job] <= capacity, load + lengths[job], NEVER)
         padding = np.full(single.lump[job] // grain, NEVER)

@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.instances.kernels.gaps import MOST_TABLED_JOBS, gaps_of
 from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.kernels.permutation import FRONT, PermutationData, value_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import assign, seconds_to_assign
+from flowshop.models.bounds.splitting import first_split, split_costs
 
 
 class TourProblem(NamedTuple):
@@ -91,6 +93,9 @@ def cheapest_cycles(problem: TourProblem, context: EngineContext) -> Ints:
 
 def assignment_bound(shop: Shop, context: EngineContext) -> None:
     """Prove the assignment bound, and offer the assignment's cycles, patched into a tour."""
+    if shop.jobs > MOST_TABLED_JOBS:
+        _bound_without_table(shop, context)
+        return
     problem = tour_problem(shop, context)
     others = ~np.eye(shop.jobs + 1, dtype=bool)
     entering = problem.cost.min(axis=0, where=others, initial=problem.data.longest)
@@ -99,3 +104,11 @@ def assignment_bound(shop: Shop, context: EngineContext) -> None:
         successor = cheapest_cycles(problem, context)
         context.shared.prove(problem.length(successor) + problem.data.offset, "assignment")
         problem.offer(problem.patch(successor), context, "assignment")
+
+
+def _bound_without_table(shop: Shop, context: EngineContext) -> None:
+    """Split the gaps between jobs. A sequence enters all jobs but its first, and leaves all but its last."""
+    gaps = gaps_of(shop)
+    leave, enter = split_costs(gaps.rows, *first_split(gaps), context)
+    inner = int(leave.sum() - leave.max() + enter.sum())
+    context.shared.prove(inner + int((gaps.first - enter).min() + shop.transfer.sum()), "least gaps")

@@ -79,16 +79,16 @@ def test_sequences_whose_halves_change_machines(seed, top):
     check_sequences(shop, first_plan(shop), seed, top)
 
 
-@given(seeds, tops, objectives, st.none() | objectives)
-def test_queues_after_moves_and_undoing(seed, top, objective, then):
+@given(seeds, tops, objectives, st.none() | objectives, st.sampled_from([2, 1000]))
+def test_queues_after_moves_and_undoing(seed, top, objective, then, window):
     shop, plan = with_cap(any_shop(seed, top, objective), then)
     data, queues, record = flexible_data(shop), queues_of(shop, plan), queue_annealing.new_record(shop)
     fixed = queue_annealing.least_tails(shop), *energy_of(shop, plan, top), record
-    least = queue_annealing.anneal(data, queues, *fixed, INFINITE, 3.0 * top, 500, random_state(seed))
+    least = queue_annealing.anneal(data, queues, *fixed, INFINITE, 3.0 * top, 500, random_state(seed), window)
     if least < INFINITE or traits.uncapped(shop):
         assert least == evaluate(shop, record.plan()).value
     fresh = queues_of(shop, Plan(queues.place.argsort(axis=1), queues.machine))
-    queue_annealing.anneal(data, fresh, *fixed, 0, 1.0, 0, random_state(seed))
+    queue_annealing.anneal(data, fresh, *fixed, 0, 1.0, 0, random_state(seed), window)
     assert (fresh.end == queues.end).all()
 
 

@@ -1,0 +1,61 @@
+"""What `search` runs on a large shop, in place of the searches of a whole sequence."""
+
+from dataclasses import replace
+
+from flowshop.heuristics.flexible import search as flexible
+from flowshop.heuristics.large import line_dispatch, stage_dispatch
+from flowshop.heuristics.large.line import Line
+from flowshop.heuristics.large.rule import Rule
+from flowshop.heuristics.large.start import Tuning
+from flowshop.heuristics.large.windows import Windows
+from flowshop.heuristics.permutation import tour
+from flowshop.instances import traits
+from flowshop.instances.kernels.flexible import shared_flexible_data
+from flowshop.instances.runtime.context import EngineContext
+from flowshop.instances.shop import Shop
+
+ONE_ORDER_SHARE = 0.7  # of the run, for one machine a stage and no common order
+QUEUE_WINDOW = 24  # operations on each machine. A delay that outlasts so many seldom dies away
+TOUR_START_SHARE = 0.05  # the search for a tour gains much faster than a better rule would
+
+
+def search(shop: Shop, context: EngineContext) -> None:
+    """Search until the time is up."""
+    if traits.one_order(shop):
+        _search_sequence(shop, context)
+        return
+    if traits.single_machines(shop):
+        first, context = context.split(ONE_ORDER_SHARE)
+        _search_sequence(replace(shop, permutation=True), first)
+    else:
+        context = _start_stages(shop, context)
+    flexible.search_machines(shop, context, QUEUE_WINDOW)
+
+
+def _search_sequence(shop: Shop, context: EngineContext) -> None:
+    if context.over():
+        return
+    shared = context.shared
+    line = shared.cached("line", lambda: Line(shop))
+    tuning = shared.cached(
+        f"tuning {context.worker}",
+        lambda: Tuning(shop, context, line_dispatch.LineDispatcher(line), line_dispatch.KNOBS, Rule()),
+    )
+    if traits.fits_a_tour(shop) and traits.uncapped(shop):
+        tour.search(shop, tuning.run(context, TOUR_START_SHARE))
+        return
+    rest = tuning.run(context)
+    if not rest.over():
+        shared.cached(f"windows {context.worker}", lambda: Windows(line, context)).run(rest)
+
+
+def _start_stages(shop: Shop, context: EngineContext) -> EngineContext:
+    """Returns the context for the rest of the run."""
+    if context.over():
+        return context
+
+    def new_tuning() -> Tuning:
+        dispatcher = stage_dispatch.StageDispatcher(shop, shared_flexible_data(shop, context.shared))
+        return Tuning(shop, context, dispatcher, stage_dispatch.KNOBS, Rule())
+
+    return context.shared.cached(f"tuning {context.worker}", new_tuning).run(context)
