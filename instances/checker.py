@@ -58,13 +58,17 @@ class _Checker:
         self.shop = shop
         self.schedule = schedule
         self.past = shop.past.slots if shop.past else {}
+        self.machines = [shop.machines_of(stage) for stage in range(shop.stages)]
+        self.working: list[tuple[Ticks, Ticks]] = [(0, 0)] * shop.machines  # the stretch last asked for
         self.slots: dict[tuple[int, int], Slot] = {}
+        visits = shop.visits.tolist()
         for slot in schedule:
-            if (slot.job, slot.stage) in self.slots:
+            job, stage = operation = slot[:2]
+            if operation in self.slots:
                 raise self.broken("route", slot, "the job visits the stage twice")
-            if not shop.visits[slot.job, slot.stage]:
+            if not visits[job][stage]:
                 raise self.broken("route", slot, "the job skips the stage")
-            self.slots[slot.job, slot.stage] = slot
+            self.slots[operation] = slot
         try:
             self.routes = [
                 [self.slots[job, stage] for stage in route] for job, route in enumerate(shop.routes)
@@ -76,11 +80,27 @@ class _Checker:
     def broken(self, rule: str, slot: Slot, detail: str) -> InfeasibleError:
         return InfeasibleError(rule, self.shop.job_names[slot.job], self.shop.stage_names[slot.stage], detail)
 
+    def name(self, slot: Slot) -> str:
+        return self.shop.job_names[slot.job]
+
     def length(self, ticks: Ticks) -> float:
         return to_user(ticks, self.shop.tick)
 
     def time(self, ticks: Ticks) -> str:
         return self.shop.time_text(ticks)
+
+    def span(self, slot: Slot) -> str:
+        return f"it runs from {self.time(slot.start)} to {self.time(slot.end)}"
+
+    def has_no_pause(self, machine: int, begin: Ticks, end: Ticks) -> bool:
+        """Does the machine work from `begin` until beyond `end`? Then its calendar changes nothing there."""
+        since, until = self.working[machine]
+        if not since <= begin < until:
+            calendar = self.shop.calendars[machine]
+            since = calendar.next_working(begin)
+            until = calendar.next_stop(since)
+            self.working[machine] = since, until
+        return since <= begin and end < until
 
     def wrong_start(self, rule: str, slot: Slot, reason: str, moment: Ticks) -> InfeasibleError:
         """The error for an operation whose start disagrees with some moment."""
@@ -88,16 +108,16 @@ class _Checker:
         return self.broken(rule, slot, detail)
 
     def is_past(self, slot: Slot) -> bool:
-        return (slot.job, slot.stage) in self.past
+        return bool(self.past) and slot[:2] in self.past
 
     def check_operation(self, before: Slot | None, slot: Slot) -> None:
         """Its machine, its length, and its start against the job's arrival from the operation `before`."""
         shop = self.shop
         job, stage, machine, start, _ = slot
-        machines = shop.machines_of(stage)
+        machines = self.machines[stage]
         if machine not in machines:
             raise self.broken("machine", slot, f"the stage has no machine {machine - machines[0] + 1}")
-        if self.is_past(slot):
+        if is_past := self.is_past(slot):
             if slot != (fact := self.past[job, stage]):
                 detail = (
                     f"it has run on machine {fact.machine - machines[0] + 1} from {self.time(fact.start)}"
@@ -112,9 +132,9 @@ class _Checker:
 
         if before and start < before.end:
             raise self.wrong_start("precedence", slot, "ends the stage before at", before.end)
-        if self.is_past(slot):
+        if is_past:
             return
-        if start < shop.release.item(job) and not before:
+        if not before and start < shop.release.item(job):
             raise self.wrong_start("release", slot, "is released at", shop.release.item(job))
         if before and start < (arrival := before.end + shop.transfer.item(before.stage + 1)):
             raise self.wrong_start("transfer", slot, "arrives at", arrival)
@@ -126,22 +146,27 @@ class _Checker:
         shop = self.shop
         job, stage, machine, start, end = slot
         calendar = shop.calendars[machine]
+        needed = shop.duration(job, machine, start)
+        if end - start == needed and self.has_no_pause(machine, start, end):
+            return
         if (resumes := calendar.next_working(start)) != start:
             raise self.wrong_start("downtime", slot, "the machine is down until", resumes)
-        needed = shop.duration(job, machine, start)
         worked = calendar.working_time(end) - calendar.working_time(start)
-        span = f"it runs from {self.time(start)} to {self.time(end)}"
         if worked != needed:
             rule = "processing" if needed == shop.processing.item(job, machine) else "deterioration"
-            detail = f"{span}, but takes {self.length(needed)}"
+            detail = f"{self.span(slot)}, but takes {self.length(needed)}"
             if worked != end - start:
                 rule = "downtime" if needed == end - start else rule
                 detail += f", and the machine works for {self.length(worked)} of that time"
             raise self.broken(rule, slot, detail)
         if end != (done := calendar.end_of(start, needed)):
-            raise self.broken("downtime", slot, f"{span}, but its work is done at {self.time(done)}")
+            raise self.broken(
+                "downtime", slot, f"{self.span(slot)}, but its work is done at {self.time(done)}"
+            )
         if not shop.resumable[stage] and worked != end - start:
-            raise self.broken("downtime", slot, f"{span}, but may not pause while the machine is down")
+            raise self.broken(
+                "downtime", slot, f"{self.span(slot)}, but may not pause while the machine is down"
+            )
 
     def queues(self) -> list[Schedule]:
         """Each machine's operations in running order.
@@ -150,8 +175,10 @@ class _Checker:
         the shop has one order for all stages and the stages then disagree.
         """
         queues: list[Schedule] = [[] for _ in range(self.shop.machines)]
-        for slot in sorted(self.schedule, key=lambda slot: (_times(slot), not self.is_past(slot))):
+        for slot in self.schedule:
             queues[slot.machine].append(slot)
+        for queue in queues:
+            queue.sort(key=(lambda slot: (_times(slot), not self.is_past(slot))) if self.past else _times)
         if self.shop.permutation and not self.has_one_order(queues):
             listed = list(dict.fromkeys(slot.job for queue in queues for slot in queue))
             order = common_order(listed, (pair for queue in queues for pair in _strictly_ordered(queue)))
@@ -163,7 +190,7 @@ class _Checker:
         """Each operation's start against the one before it, and the setup between them."""
         for previous, slot in zip([None, *queue], queue, strict=False):
             if previous and slot.start < previous.end:
-                reason = f"job {self.shop.job_names[previous.job]} runs on its machine until"
+                reason = f"job {self.name(previous)} runs on its machine until"
                 raise self.wrong_start("overlap", slot, reason, previous.end)
             if not self.is_past(slot):
                 self.check_setup(previous, slot)
@@ -171,28 +198,41 @@ class _Checker:
     def check_setup(self, previous: Slot | None, slot: Slot) -> None:
         """The machine is free, and has had the working time for the setup."""
         shop = self.shop
-        other = previous and shop.job_names[previous.job]
         ended = free = previous.end if previous else 0
         if previous and shop.flow == BLOCKING and previous is not self.routes[previous.job][-1]:
-            onward = next(later for later in self.routes[previous.job] if later.stage > slot.stage)
+            onward = self.onward(previous)
             free = onward.start - shop.transfer.item(slot.stage + 1)
             if slot.start < free:
-                raise self.wrong_start("blocking", slot, f"job {other} holds the machine until", free)
+                raise self.wrong_start(
+                    "blocking", slot, f"job {self.name(previous)} holds the machine until", free
+                )
         if shop.past and (not previous or self.is_past(previous)):
             ended = free = shop.past.setup_begins(slot.machine, slot.job, free)
 
         calendar = shop.calendars[slot.machine]
         setup = shop.setup(slot.machine, previous.job if previous else None, slot.job)
-        ready = calendar.end_of(free, setup)
-        if slot.start < ready and not previous:
-            raise self.wrong_start("initial setup", slot, "the machine's first setup lasts until", ready)
+        ready = calendar.end_of(free, setup) if setup else free
         if slot.start < ready:
+            if not previous:
+                raise self.wrong_start("initial setup", slot, "the machine's first setup lasts until", ready)
             rule = "blocking" if slot.start >= calendar.end_of(ended, setup) else "setup"
-            raise self.wrong_start(rule, slot, f"the setup after job {other} lasts until", ready)
+            raise self.wrong_start(
+                rule, slot, f"the setup after job {self.name(previous)} lasts until", ready
+            )
         if previous and shop.flow == NO_IDLE and slot.start > ready:
             raise self.wrong_start("no-idle", slot, "the machine is ready for it at", ready)
 
+    def onward(self, slot: Slot) -> Slot:
+        """The job's next operation."""
+        stage = slot.stage + 1
+        while (slot.job, stage) not in self.slots:
+            stage += 1
+        return self.slots[slot.job, stage]
+
     def has_one_order(self, queues: list[Schedule]) -> bool:
+        orders = [[slot.job for slot in queue] for queue in queues]
+        if all(order == orders[0] for order in orders):
+            return True
         return len(self.one_order(queues)) == self.shop.jobs
 
     def one_order(self, queues: list[Schedule]) -> list[int]:

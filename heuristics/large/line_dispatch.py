@@ -22,12 +22,25 @@ from flowshop.instances.kernels.jit import inline, kernel
 from flowshop.instances.kernels.lanes import WIDTH, Table, at, minimum, present, put, rolled, row_of, spread
 from flowshop.instances.kernels.permutation import PermutationData, advance_front
 from flowshop.instances.schedule import Plan
+from flowshop.instances.shop import Shop
 
-KNOBS = "aging", "reach", "tilt", "balance", "credit", "unevenness", "focus"
+KNOBS = "reach", "aging", "balance", "tilt", "credit", "unevenness", "focus"
 # The lanes hold whole numbers, and these are their resolutions.
 TOTAL_WEIGHT = 1024
 DEVIATION_STEPS = 32  # in a mean operation
 DELAY, IMBALANCE = 0, 1
+
+
+def first_rule(shop: Shop) -> Rule:
+    """About where the tuning ends on random shops of this kind."""
+    rule = Rule(reach=256.0, tilt=2.25, balance=0.5, credit=0.7)
+    if not shop.flow.machines_may_idle:
+        rule = rule._replace(tilt=0.0, balance=0.1, credit=1.0)
+    elif not shop.flow.is_free:
+        rule = rule._replace(tilt=0.0, balance=0.03, credit=1.0, unevenness=0.3)
+    if shop.objective.is_last_end:
+        return rule._replace(aging=0.01)
+    return rule if shop.costs.date.any() else rule._replace(aging=0.1)
 
 
 class Pool(NamedTuple):
@@ -39,7 +52,7 @@ class Pool(NamedTuple):
     date: Table  # [block, stage, lane]: of deterioration
     penalty: Table  # [block, stage, lane]
     deviation: Array  # [block, stage, lane]
-    price: Floats  # [block, lane]: endless where there is no job
+    price: Floats  # [block, lane]
     heads: Array  # [block, entry of a row, lane]: after that job
     sums: Array  # [DELAY or IMBALANCE, lane]: the first two terms of the index, for one block
 
@@ -95,13 +108,11 @@ class LineDispatcher:
         return Plan.of_sequence(shop, sequence), line.ends(sequence)
 
     def _pool(self, jobs: Ints, terms: Terms) -> Pool:
-        """The lanes that are left over repeat the jobs, at an endless price."""
+        """The lanes that are left over repeat the jobs, and are never picked."""
         data = self.line.data
         dtype = data.processing.dtype
         blocks = -(-len(jobs) // WIDTH)
         members = np.resize(jobs, (blocks, WIDTH))
-        price = terms.price[members]
-        price.ravel()[len(jobs) :] = np.inf
 
         def by_lane(table: Table) -> Table:
             return None if table is None else lanes.by_lane(table[members.ravel()])
@@ -113,7 +124,7 @@ class LineDispatcher:
             date=by_lane(data.date),
             penalty=by_lane(data.penalty),
             deviation=by_lane(terms.deviation),
-            price=price,
+            price=terms.price[members],
             heads=lanes.zeros((blocks, data.edges.shape[1], WIDTH), dtype),
             sums=lanes.zeros((2, WIDTH), dtype),
         )
@@ -127,10 +138,11 @@ def _dispatch(
     for position in range(len(order)):
         least = np.inf
         block = lane = 0
-        for own_block in range(len(pool.jobs)):
+        final = min(pool.jobs.size, len(order) - position) - 1  # the last place in the pool that has a job
+        for own_block in range(final // WIDTH + 1):
             _try_block(data, setups, pool, terms, front, own_block)
             prices = row_of(pool.price, own_block)
-            for own_lane in range(WIDTH):
+            for own_lane in range(min(WIDTH, final + 1 - own_block * WIDTH)):
                 index = at(row_of(pool.sums, DELAY), own_lane) + prices[own_lane]
                 index += terms.balance * at(row_of(pool.sums, IMBALANCE), own_lane)
                 if index < least:
@@ -144,10 +156,9 @@ def _dispatch(
             terms.drift[k] += terms.deviation[job, k]
             if setups.visits[job, k]:
                 front.last[k] = job
-        if position + pool.jobs.size < len(order):
-            _admit(data, pool, terms, order[position + pool.jobs.size], block, lane)
-        else:
-            pool.price[block, lane] = np.inf
+        following = position + pool.jobs.size
+        newcomer = order[following] if following < len(order) else pool.jobs[final // WIDTH, final % WIDTH]
+        _admit(data, pool, terms, newcomer, block, lane)
 
 
 @inline

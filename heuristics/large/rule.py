@@ -16,7 +16,7 @@ class Rule(NamedTuple):
     aging: float = 1.0  # the index of a job that is `reach` places further back in the priority order
     credit: float = 1.0  # the share of a job's own work that is not counted. Below 1, short jobs come first
     tilt: float = 0.0  # the first machine's waste weighs exp(tilt) times as much as the last one's
-    focus: float = 0.25  # how much more the busiest stages weigh
+    focus: float = 0.08  # how much more the busiest stages weigh
     balance: float = 0.01  # the price of letting one machine's load run ahead of the others'
     unevenness: float = 0.0  # the bonus for a job whose times differ much, which is hard to place at the end
     load_penalty: float = 2.0  # in a flexible shop, as in `flexible.decoder`

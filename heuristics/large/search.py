@@ -37,10 +37,12 @@ def _search_sequence(shop: Shop, context: EngineContext) -> None:
         return
     shared = context.shared
     line = shared.cached("line", lambda: Line(shop))
-    tuning = shared.cached(
-        f"tuning {context.worker}",
-        lambda: Tuning(shop, context, line_dispatch.LineDispatcher(line), line_dispatch.KNOBS, Rule()),
-    )
+
+    def new_tuning() -> Tuning:
+        dispatcher = line_dispatch.LineDispatcher(line)
+        return Tuning(shop, context, dispatcher, line_dispatch.KNOBS, line_dispatch.first_rule(shop))
+
+    tuning = shared.cached(f"tuning {context.worker}", new_tuning)
     if traits.fits_a_tour(shop) and traits.uncapped(shop):
         tour.search(shop, tuning.run(context, TOUR_START_SHARE))
         return
