@@ -202,6 +202,20 @@ class Shop:
         setups[..., job] = 0
         return setups
 
+    @property
+    def setup_index(self) -> Ints:
+        """[job]: its row and column in `setup_times`, whether those are by family or by job."""
+        return np.arange(self.jobs) if self.setup_family is None else self.setup_family.copy()
+
+    def setups_between(self, machine: int, previous: Ints, following: Ints) -> Ints:
+        """The setups of pairs of different jobs, without spreading out setups by family."""
+        matrix = self.setup_matrix[machine]
+        if matrix < 0:
+            return np.zeros(np.broadcast(previous, following).shape, np.int64)
+        if self.setup_family is not None:
+            previous, following = self.setup_family[previous], self.setup_family[following]
+        return np.asarray(self.setup_times[matrix, previous, following])
+
     def longest_setups(self) -> Ints:
         """[matrix, job]: no setup into the job is longer."""
         longest: Ints = self.setup_times.max(axis=1)

@@ -138,7 +138,7 @@ def _stage_by_stage(shop: Shop, plan: Plan) -> tuple[Ints, Ints]:
                 own_ends.append(end)
             starts[stage, jobs], ends[stage, jobs] = own_starts, own_ends
         if not shop.flow.machines_may_idle:  # each operation is delayed by all the idle time behind it
-            setups = shop.setups_of(stage)[visitors[:-1], visitors[1:]]
+            setups = shop.setups_between(stage, visitors[:-1], visitors[1:])
             idle = starts[stage, visitors[1:]] - ends[stage, visitors[:-1]] - setups
             for times in starts, ends:
                 times[stage, visitors[:-1]] += idle[::-1].cumsum()[::-1]
@@ -152,7 +152,7 @@ def _job_by_job(shop: Shop, plan: Plan) -> tuple[Ints, Ints]:
     for stage in range(shop.stages):
         jobs = _visitors(shop, plan, stage)
         setups[jobs[:1], stage] = shop.initial_setups[jobs[:1], stage]
-        setups[jobs[1:], stage] = shop.setups_of(stage)[jobs[:-1], jobs[1:]]
+        setups[jobs[1:], stage] = shop.setups_between(stage, jobs[:-1], jobs[1:])
     rows = np.zeros_like(setups)
     free = [0] * shop.stages
     may_wait = shop.flow.jobs_may_wait

@@ -171,7 +171,7 @@ def has_lists(shop: Shop, context: EngineContext) -> bool:
 
 def _mean_operation(shop: Shop, context: EngineContext) -> float:
     """About how long an operation takes its machine, with its setup and its share of the downtime."""
-    setups = shop.setups.mean() if shop.has_setups else 0
+    setups = shop.setup_times.mean() if shop.has_setups else 0
     work = shop.least_processing.mean() + setups + shop.deterioration_penalty.mean() * PENALTY_SHARE
     return float(work) * slowdown(shop, context.shared.best)
 

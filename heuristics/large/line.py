@@ -29,7 +29,8 @@ class Setups(NamedTuple):
     """The setups that `data_without_setups` leaves out."""
 
     stages: Ints  # those that have any
-    matrices: Ints  # [matrix, previous job, next job]
+    matrices: Ints  # [matrix, previous, next]: between jobs or between families
+    place: Ints  # [job]: its row and column there
     matrix: Ints  # [stage]: its matrix, or −1
     initial: Ints  # [job, stage]
     visits: Array  # [job, stage]
@@ -55,7 +56,8 @@ class Line:
         initial = initial_setups_on_clock(shop, is_routed=self.data.routes is not None)
         stages = np.flatnonzero((shop.setup_matrix >= 0) | initial.any(axis=0))
         matrix, visits = shop.setup_matrix.copy(), np.array(shop.visits, order="C")
-        self.setups = Setups(stages, shop.setups, matrix, np.array(initial, order="C"), visits)
+        initial = np.array(initial, order="C")
+        self.setups = Setups(stages, shop.setup_times, shop.setup_index, matrix, initial, visits)
 
     def empty_front(self) -> Front:
         return Front(self.data.edges[FRONT].copy(), np.full(self.shop.stages, NO_JOB))
@@ -100,7 +102,10 @@ def setup_of(setups: Setups, stage: int, previous: int, job: int) -> int:
     matrix = at(setups.matrix, stage)
     if not setups.visits[job, stage] or (previous != NO_JOB and matrix < 0):
         return 0
-    return int(setups.initial[job, stage] if previous == NO_JOB else setups.matrices[matrix, previous, job])
+    if previous == NO_JOB:
+        return int(at(row_of(setups.initial, job), stage))
+    after = row_of(row_of(setups.matrices, matrix), at(setups.place, previous))
+    return int(at(after, at(setups.place, job)))
 
 
 @inline

@@ -40,6 +40,8 @@ def first_rule(shop: Shop) -> Rule:
         rule = rule._replace(tilt=0.0, balance=0.03, credit=1.0, unevenness=0.3)
     if shop.objective.is_last_end:
         return rule._replace(aging=0.01)
+    if not traits.adds_up(shop):  # any job that is passed over for long decides the value
+        return rule._replace(reach=64.0, tilt=0.0, balance=0.05, credit=1.0)
     return rule if shop.costs.date.any() else rule._replace(aging=0.1)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from flowshop.heuristics.large.rule import Rule
 from flowshop.instances import traits
-from flowshop.instances.arrays import NEVER, Floats, Ints
+from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
@@ -43,7 +43,7 @@ class Priorities:
         return weights / weights.sum()
 
     def order(self, rule: Rule) -> Ints:
-        """The jobs by the time at which that machine would start them, but not before their releases."""
+        """The order in which that machine would run the jobs."""
         shop = self.shop
         if shop.objective.is_last_end:
             return self.any_order[self.release[self.any_order].argsort(kind="stable")]
@@ -56,14 +56,30 @@ class Priorities:
             order = _least_tardiness(lengths, deadlines, shop.costs.rate)
         else:
             order = _fewest_late(lengths, deadlines, shop.costs.lump)
-        starts = lengths[order].cumsum() - lengths[order]
-        return order[np.maximum(starts, self.release[order]).argsort(kind="stable")]
+        return order[_once_released(lengths[order], self.release[order])] if self.release.any() else order
 
     def _in_working_time(self, moments: Ints) -> Floats:
         calendar = self.shop.calendars[0]
         if calendar.always_works:
             return moments.astype(float)
-        return np.array([calendar.working_time(min(own, NEVER - 1)) for own in moments.tolist()], float)
+        return np.array([calendar.working_time(own) for own in moments.tolist()], float)
+
+
+def _once_released(lengths: Floats, releases: Floats) -> list[int]:
+    """Whenever the machine is free, run the first of these jobs that has been released."""
+    length, release = lengths.tolist(), releases.tolist()
+    coming = releases.argsort(kind="stable")[::-1].tolist()
+    waiting: list[int] = []
+    order = []
+    now = 0.0
+    for _ in length:
+        if not waiting:
+            now = max(now, release[coming[-1]])
+        while coming and release[coming[-1]] <= now:
+            heapq.heappush(waiting, coming.pop())
+        order.append(heapq.heappop(waiting))
+        now += length[order[-1]]
+    return order
 
 
 def _least_tardiness(lengths: Floats, deadlines: Floats, rates: Ints) -> Ints:

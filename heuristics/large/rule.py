@@ -22,7 +22,7 @@ class Rule(NamedTuple):
     load_penalty: float = 2.0  # in a flexible shop, as in `flexible.decoder`
     overtaking: float = 0.5  # there, 1 fills a stage's pool by arrival, and 0 in the priority order
     pace: float = 1.0  # how long the priority order expects the work to take, over what the first pass took
-    margin: float = 2.0  # how early it plans a job before its date, in mean times to pass the empty shop
+    margin: float = 1.0  # how early it plans a job before its date, in mean times to pass the empty shop
 
 
 class Knob(NamedTuple):
@@ -49,7 +49,7 @@ KNOBS = {
     "load_penalty": Knob(2.0, 0.1, 32.0, scales=True),
     "overtaking": Knob(0.5, 0.0, 1.0),
     "pace": Knob(1.03, 0.5, 2.0, scales=True),
-    "margin": Knob(1.6, 0.2, 100.0, scales=True),
+    "margin": Knob(1.0, -10.0, 100.0),
 }
 STEP_SIZES = 1.0, 1.0, 0.5, 0.5, 0.25, 0.25  # of the rounds. Finer ones would only fit the noise
 

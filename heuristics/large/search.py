@@ -5,7 +5,6 @@ from dataclasses import replace
 from flowshop.heuristics.flexible import search as flexible
 from flowshop.heuristics.large import line_dispatch, stage_dispatch
 from flowshop.heuristics.large.line import Line
-from flowshop.heuristics.large.rule import Rule
 from flowshop.heuristics.large.start import Tuning
 from flowshop.heuristics.large.windows import Windows
 from flowshop.heuristics.permutation import tour
@@ -58,6 +57,6 @@ def _start_stages(shop: Shop, context: EngineContext) -> EngineContext:
 
     def new_tuning() -> Tuning:
         dispatcher = stage_dispatch.StageDispatcher(shop, shared_flexible_data(shop, context.shared))
-        return Tuning(shop, context, dispatcher, stage_dispatch.KNOBS, Rule())
+        return Tuning(shop, context, dispatcher, stage_dispatch.KNOBS, stage_dispatch.first_rule(shop))
 
     return context.shared.cached(f"tuning {context.worker}", new_tuning).run(context)

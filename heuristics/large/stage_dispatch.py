@@ -20,8 +20,13 @@ from flowshop.instances.kernels.permutation import FRONT
 from flowshop.instances.schedule import Plan
 from flowshop.instances.shop import Shop
 
-KNOBS = "aging", "load_penalty", "reach", "overtaking", "credit"
+KNOBS = "aging", "reach", "load_penalty", "overtaking", "credit"
 POOL_SHARE = 1 / 8  # of the rule's reach: a pool is tried job by job here, and at every stage
+
+
+def first_rule(shop: Shop) -> Rule:
+    """About where the tuning ends on random shops."""
+    return Rule(reach=256.0, aging=0.3 if shop.costs.date.any() else 0.05, credit=0.85, load_penalty=1.0)
 
 
 class Stage(NamedTuple):

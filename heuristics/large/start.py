@@ -15,7 +15,7 @@ from flowshop.instances.shop import Shop
 Dispatcher: TypeAlias = Callable[[Ints, Rule, Floats], tuple[Plan, Ints]]
 
 TUNING_SHARE = 0.6  # of a run, at most. With a second or two, the tuning mostly ends by itself
-DATE_KNOBS = "margin", "pace"
+LUMP_MARGIN = 3.0  # the first rule's margin where a job that is just late costs as much as any
 
 
 class Tuning:
@@ -28,7 +28,13 @@ class Tuning:
         self.dispatcher = dispatcher
         random = context.random()
         self.priorities = Priorities(shop, context.shared.best.plan, random)
-        names = [*knobs, *DATE_KNOBS] if shop.costs.date.any() else [*knobs]
+        names = list(knobs)
+        if traits.adds_up(shop) and shop.costs.date.any():
+            names[1:1] = "margin", "pace"
+        elif shop.release.any() and not shop.objective.is_last_end:
+            names.insert(1, "pace")
+        if not traits.convex_costs(shop):
+            first = first._replace(margin=LUMP_MARGIN)
         self.rules = pattern_search(first, names, random if context.worker else None)
         self.rule: Rule | None = next(self.rules)
         self.knows_span = False

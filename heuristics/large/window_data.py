@@ -1,5 +1,7 @@
 """A stretch of a large shop's sequence as a small shop of its own, behind the jobs before it."""
 
+from functools import partial
+
 import numpy as np
 
 from flowshop.heuristics.large.line import NO_JOB, Front, Line
@@ -38,9 +40,9 @@ def _setup_table(line: Line, front: Front, jobs: Ints, following: int | None) ->
         return None
     table = np.zeros((len(jobs) + 1, len(jobs) + 1, line.shop.stages), line.data.processing.dtype)
     for stage in setups.stages.tolist():
-        matrix, last = line.shop.setups_of(stage), front.last[stage]
-        table[:-1, :-1, stage] = matrix[jobs[:, None], jobs]
-        table[-1, :-1, stage] = setups.initial[jobs, stage] if last == NO_JOB else matrix[last, jobs]
+        between, last = partial(line.shop.setups_between, stage), front.last[stage]
+        table[:-1, :-1, stage] = between(jobs[:, None], jobs)
+        table[-1, :-1, stage] = setups.initial[jobs, stage] if last == NO_JOB else between(last, jobs)
         if following is not None:
-            table[:-1, -1, stage] = matrix[jobs, following]
+            table[:-1, -1, stage] = between(jobs, np.array(following))
     return table.reshape(-1, line.shop.stages)

@@ -23,6 +23,7 @@ from flowshop.instances.shop import Shop
 
 NO_JOB = -1  # the job before a machine's first
 SKIPPED = -1  # in place of the transfer to a stage that the job does not visit
+MOST_SPREAD_JOBS = 800  # up to here, setups by family get a row for each job, which is quicker to find
 INFINITE = 2**62  # above every time and every value
 
 
@@ -37,6 +38,7 @@ class FlexibleData(NamedTuple):
     setups: Table  # [row, next job]: each machine's initial setups, a row of zeros, and then the matrices
     row_after: Ints  # [machine]: its setups after job a are in row row_after + a × row_step
     row_step: Ints  # [machine]: 1, or 0 if it has no matrix and so always reads the row of zeros
+    family: Table  # [job]: in a shop of many jobs with setups by family, this stands for a in that row
     date: Table  # [job, machine]: of deterioration
     penalty: Table  # [job, machine]: of deterioration
     release: Ints  # [job]
@@ -56,12 +58,15 @@ def flexible_data(shop: Shop) -> FlexibleData:
     has_dates = is_small_plant or shop.deteriorates
     has_skips = is_small_plant or not traits.full_routes(shop)
     has_calendars = is_small_plant or not traits.always_working(shop)
+    by_family = shop.setup_family is not None and shop.jobs > MOST_SPREAD_JOBS
+    matrices = shop.setup_times.take(shop.setup_index, axis=2) if by_family else shop.setups
     return FlexibleData(
         first_machine=shop.first_machine.copy(),
         processing=shop.processing.copy(),
-        setups=_setup_rows(shop),
-        row_after=np.where(has_matrix, zero_row + 1 + shop.jobs * shop.setup_matrix, zero_row),
+        setups=_setup_rows(shop, matrices),
+        row_after=np.where(has_matrix, zero_row + 1 + matrices.shape[1] * shop.setup_matrix, zero_row),
         row_step=has_matrix.astype(np.int64),
+        family=shop.setup_index if by_family else None,
         date=working_dates(shop) if has_dates else None,
         penalty=shop.deterioration_penalty.copy() if has_dates else None,
         release=shop.release.copy(),
@@ -85,11 +90,11 @@ def job_costs(costs: Costs) -> CostData:
     return CostData(date, rate, lump, costs.is_sum)
 
 
-def _setup_rows(shop: Shop) -> Table:
+def _setup_rows(shop: Shop, matrices: Ints) -> Table:
     """All setups in one table, of 16 bits if they fit, so that more of it stays in the cache."""
     if not shop.has_setups and not shop.initial_setups.any() and shop.jobs > FEW_JOBS:
         return None
-    parts = [shop.initial_setups.T, np.zeros((1, shop.jobs), np.int64), shop.setups.reshape(-1, shop.jobs)]
+    parts = [shop.initial_setups.T, np.zeros((1, shop.jobs), np.int64), matrices.reshape(-1, shop.jobs)]
     small = max(part.max(initial=0) for part in parts) <= np.iinfo(np.uint16).max
     return np.concatenate(parts, dtype=np.uint16 if small else np.int64, casting="unsafe")
 
@@ -115,6 +120,8 @@ def setup_of(data: FlexibleData, machine: int, previous: int, job: int) -> int:
     """The setup before `job`, which is the machine's first if `previous` is NO_JOB."""
     if not present(data.setups):
         return 0
+    if present(data.family) and previous != NO_JOB:
+        previous = at(data.family, previous)
     row = (
         machine if previous == NO_JOB else at(data.row_after, machine) + previous * at(data.row_step, machine)
     )

@@ -25,8 +25,9 @@ class Gaps(NamedTuple):
     remaining: Array  # [job, stage]: from its start there to its last end
     by_stage: Array  # [stage, job]: the same
     first: Array  # [job]: its end if it comes first
-    setups: Ints  # [matrix, previous job, next job]
+    setups: Ints  # [matrix, previous, next]
     setup_matrix: Ints  # [stage]
+    setup_index: Ints  # [job]: in the setups
 
     def rows(self, first: int, stop: int) -> Array:
         """gap[first:stop], with the dummy's column."""
@@ -40,10 +41,10 @@ def gaps_of(shop: Shop) -> Gaps:
     remaining = shop.processing[:, ::-1].cumsum(axis=1)[:, ::-1]
     initial = (shop.initial_setups - shop.transfer.cumsum()).clip(0)
     first = np.maximum(shop.release + remaining[:, 0], (initial + remaining).max(axis=1))
-    dtype = np.int32 if int(first.max()) + int(shop.setups.max(initial=0)) < 2**30 else np.int64
+    dtype = np.int32 if int(first.max()) + int(shop.setup_times.max(initial=0)) < 2**30 else np.int64
     tables = remaining - shop.processing, remaining, remaining.T, first
     tail, remaining, by_stage, first = (np.array(table, dtype, order="C") for table in tables)
-    return Gaps(tail, remaining, by_stage, first, shop.setups, shop.setup_matrix)
+    return Gaps(tail, remaining, by_stage, first, shop.setup_times, shop.setup_matrix, shop.setup_index)
 
 
 @inline
@@ -61,7 +62,8 @@ def gap(gaps: Gaps, a: int, b: int) -> int:
     for k in range(len(tail) if len(gaps.setups) else 0):
         rolled()
         if gaps.setup_matrix[k] >= 0:
-            longest = max(longest, gaps.setups[gaps.setup_matrix[k], a, b] + at(remaining, k) - at(tail, k))
+            setup = gaps.setups[gaps.setup_matrix[k], gaps.setup_index[a], gaps.setup_index[b]]
+            longest = max(longest, setup + at(remaining, k) - at(tail, k))
     return longest
 
 
@@ -82,6 +84,6 @@ def _fill(gaps: Gaps, first: int, rows: Array) -> None:
                 for b in range(jobs):
                     row[b] = max(row[b], narrow(needed[b] - tail))
             else:
-                setup = gaps.setups[gaps.setup_matrix[k], a]
+                setups = row_of(row_of(gaps.setups, gaps.setup_matrix[k]), gaps.setup_index[a])
                 for b in range(jobs):
-                    row[b] = max(row[b], narrow(setup[b] + needed[b] - tail))
+                    row[b] = max(row[b], narrow(at(setups, at(gaps.setup_index, b)) + needed[b] - tail))

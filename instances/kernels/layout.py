@@ -166,9 +166,8 @@ def _longest_path(shop: Shop) -> int:
     """A path has at most jobs + stages − 1 operations, and one setup into each job."""
     penalty = shop.deterioration_penalty if shop.deteriorates else 0
     durations = np.sort((shop.processing + penalty) * shop.visits, axis=None)
-    return int(
-        durations[-(shop.jobs + shop.stages - 1) :].sum() + shop.setups.max(axis=(0, 1), initial=0).sum()
-    )
+    into = shop.longest_setups().max(axis=0) if shop.has_setups else np.zeros(0, np.int64)
+    return int(durations[-(shop.jobs + shop.stages - 1) :].sum() + into.sum())
 
 
 def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike, is_large: bool) -> tuple[Table, Ints]:
@@ -181,7 +180,7 @@ def _setup_table(shop: Shop, initial: Ints, dtype: DTypeLike, is_large: bool) ->
     setups = np.zeros((rows, jobs + 1, shop.stages), dtype)
     setups[-1, :jobs] = initial
     for job in range(jobs if shop.has_setups else 0):
-        setups[job, :jobs] = shop.setups[shop.setup_matrix, job].T * (shop.setup_matrix >= 0)
+        setups[job, :jobs] = shop.setups_after(job)[shop.setup_matrix].T * (shop.setup_matrix >= 0)
     return setups.reshape(-1, shop.stages), arcs_from
 
 

@@ -19,7 +19,7 @@ from flowshop.instances.shop import Shop
 from flowshop.models.bounds.assignment import assign, coarsening, seconds_to_assign
 from flowshop.models.bounds.earliest import Earliest, delivery_times
 from flowshop.models.bounds.rounding import divide_up
-from flowshop.models.bounds.setups import effective_setups
+from flowshop.models.bounds.setups import effective_setups, has_tables
 
 ROUNDS = 60  # the steps shrink with the root of the round, so more would add little
 TOTAL_WEIGHT = 2**12  # weights are whole numbers, so that the arithmetic is exact
@@ -37,7 +37,8 @@ def raise_bound(shop: Shop, earliest: Earliest, context: EngineContext, jobs: In
     work = earliest.duration[required].sum(axis=0)
     singles = [work[k] + _best_ends(head[required, k], delivery[required, k])[0] for k in range(shop.stages)]
     context.shared.prove(max(singles), "machine bound")
-    if shop.jobs == 1 or context.over() or (has_arcs and seconds_to_assign(shop.jobs) > context.seconds_left):
+    is_too_large = has_arcs and (seconds_to_assign(shop.jobs) > context.seconds_left or not has_tables(shop))
+    if shop.jobs == 1 or context.over() or is_too_large:
         return
 
     grain = coarsening(shop.horizon * TOTAL_WEIGHT, HORIZONS)

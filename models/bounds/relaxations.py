@@ -10,9 +10,9 @@ from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
 from flowshop.instances.kernels.gaps import MOST_TABLED_JOBS, gaps_of
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
-from flowshop.models.bounds.assignment import EXACT, assign, duals_of, seconds_to_assign
+from flowshop.models.bounds.assignment import EXACT, MOST_ROWS, assign, duals_of, seconds_to_assign
 from flowshop.models.bounds.earliest import Earliest
-from flowshop.models.bounds.setups import effective_setups, least_setups
+from flowshop.models.bounds.setups import effective_setups, has_tables, least_setups
 from flowshop.models.bounds.splitting import first_split, split_costs
 from flowshop.models.no_wait.tours import tour_problem
 
@@ -120,7 +120,10 @@ def mean_machine(shop: Shop, earliest: Earliest, ends: Ints, context: EngineCont
         tail = earliest.tail.sum(axis=1)
         head = earliest.start.sum(axis=1)
         end = ends.sum(axis=1)
-        after, before = _split_setups(effective_setups(shop)[1], processing, context)
+        if shop.setup_family is None or (shop.jobs < MOST_ROWS and has_tables(shop)):
+            after, before = _split_setups(effective_setups(shop)[1], processing, context)
+        else:
+            after, before = zeros, least_setups(shop).sum(axis=1)
     return _relaxed(
         first_machine=np.arange(2),
         processing=processing[:, None],

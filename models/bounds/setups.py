@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from flowshop.instances.arrays import INELIGIBLE, NEVER, Ints
+from flowshop.instances import limits
+from flowshop.instances.arrays import INELIGIBLE, NEVER, Array, Ints
 from flowshop.instances.shop import Shop
 
 BLOCKING_ENTRIES = 10_000_000  # stages × jobs², or 80 MB. Beyond it, the bounds ignore blocking
@@ -16,23 +17,31 @@ def least_setups(shop: Shop) -> Ints:
         able = shop.processing[:, machine] != INELIGIBLE
         key = shop.setup_matrix.item(machine), able.tobytes()
         if key not in known:
-            known[key] = _least_into(shop.setups_of(machine), np.flatnonzero(able).tolist())
+            known[key] = _least_into(shop.setup_times[key[0]], shop.setup_index, able)
         least[:, machine] = known[key]
     return least
 
 
-def _least_into(setups: Ints, jobs: list[int]) -> Ints:
-    """Row by row, which needs no copy of the matrix."""
+def _least_into(setups: Ints, index: Ints, able: Array) -> Ints:
+    """[job]. It goes row by row, which needs no copy of the matrix. Rows are jobs, or families of them."""
+    members = np.bincount(index[able], minlength=len(setups))
     least = np.full(len(setups), NEVER)
-    for job in jobs:
-        own = least[job]
-        np.minimum(least, setups[job], out=least)
-        least[job] = own
+    for row in np.flatnonzero(members).tolist():
+        own = least[row]
+        np.minimum(least, setups[row], out=least)
+        least[row] = own
+    has_sibling = members[index] > able
+    least = np.minimum(least[index], np.where(has_sibling, setups.diagonal()[index], NEVER))
     return np.where(least < NEVER, least, 0)
 
 
+def has_tables(shop: Shop) -> bool:
+    """Do its setups by pairs of jobs take no more memory than the largest that a file may hold?"""
+    return len(shop.setup_times) * shop.jobs**2 <= limits.SETUP_TIMES
+
+
 def effective_setups(shop: Shop) -> tuple[Ints, Ints]:
-    """For a permutation shop: the stages that have setups, and theirs as [stage, previous, next].
+    """For a permutation shop that `has_tables`: the stages that have setups, and theirs as [stage, previous, next].
 
     With blocking, count a job as processed just before it leaves its machine. It cannot leave until the
     job before it has been through the next machine, and that wait acts as a setup.
