@@ -40,7 +40,7 @@ class Priorities:
         loads = self.work.sum(axis=0)
         chance = self.work.std() * np.sqrt(self.shop.jobs) + LEAST_WORK
         weights: Floats = 1 / (1 + rule.focus * (loads.max() - loads) / chance) ** 2
-        return weights / weights.sum()
+        return np.asarray(weights / weights.sum())
 
     def order(self, rule: Rule) -> Ints:
         """The order in which that machine would run the jobs."""
@@ -51,7 +51,7 @@ class Priorities:
         lengths *= rule.pace * self.span / lengths.sum()
         deadlines = self.date - self.passage - (rule.margin - 1) * self.passage.mean()
         if not traits.adds_up(shop):
-            order = deadlines.argsort(kind="stable")
+            order: Ints = deadlines.argsort(kind="stable")
         elif traits.convex_costs(shop):
             order = _least_tardiness(lengths, deadlines, shop.costs.rate)
         else:

@@ -179,5 +179,5 @@ def _split_setups(setups: Array, processing: Ints, context: EngineContext) -> tu
     def columns(first: int, stop: int) -> Ints:
         return np.asarray(setups[:, :, first:stop].sum(axis=0, dtype=np.int64).T)
 
-    before, after = split_costs(columns, zeros, zeros, context)
-    return after, before
+    into, out_of = split_costs(columns, zeros, zeros, context)
+    return out_of, into

@@ -41,7 +41,7 @@ def has_tables(shop: Shop) -> bool:
 
 
 def effective_setups(shop: Shop) -> tuple[Ints, Ints]:
-    """For a permutation shop that `has_tables`: the stages that have setups, and theirs as [stage, previous, next].
+    """For a permutation shop that `has_tables`: the stages with setups, and theirs [stage, previous, next].
 
     With blocking, count a job as processed just before it leaves its machine. It cannot leave until the
     job before it has been through the next machine, and that wait acts as a setup.

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flowshop.instances.arrays import Array, Ints
+from flowshop.instances.arrays import NEVER, Array, Ints
 from flowshop.instances.kernels.gaps import Gaps
 from flowshop.instances.runtime.context import EngineContext
 
@@ -24,7 +24,7 @@ def split_costs(
     """
     size = len(leave)
     leave = leave.copy()
-    spare = None  # [column]: the least that is left over
+    spare = np.full(size, NEVER)  # [column]: the least that is left over
     step = 1 + BLOCK_ENTRIES // size
     for first in range(0, size, step):
         if first and context.over():
@@ -36,7 +36,7 @@ def split_costs(
         leave[first:stop] = least = block.min(axis=1)
         block -= least[:, None]
         np.fill_diagonal(block[:, first:], np.iinfo(block.dtype).max)
-        spare = block.min(axis=0) if spare is None else np.minimum(spare, block.min(axis=0))
+        spare = np.minimum(spare, block.min(axis=0))
     return leave, enter + spare
 
 

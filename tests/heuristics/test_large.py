@@ -15,6 +15,7 @@ from flowshop.heuristics.large.priorities import _fewest_late, _least_tardiness
 from flowshop.heuristics.large.rule import Rule, pattern_search
 from flowshop.heuristics.large.windows import Windows
 from flowshop.heuristics.permutation import tour, tour_graph
+from flowshop.instances.decoding import decode
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import ends_of, evaluate
@@ -35,7 +36,7 @@ def by_family(keywords, seed):
 
 
 def line_shop(seed, is_plant):
-    """Few kinds, as each is compiled: buffered lines, and plants with skips."""
+    """Few kinds, as each is compiled: buffered lines, and with FLOWSHOP_SEEDS also plants."""
     objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
     keywords = random_shop(seed, 40 + 7 * (seed % 8), 4, 50, None, (*ALL_TIMES, "due"), objective=objective)
     if seed % 2:
@@ -63,7 +64,7 @@ def shuffled(shop):
 
 
 @pytest.mark.parametrize("seed", seeds(10))
-@pytest.mark.parametrize("is_plant", [False, True])
+@pytest.mark.parametrize("is_plant", [False, True] if len(seeds(1)) > 1 else [False])
 def test_the_start_and_the_windows_each_improve_a_random_sequence(seed, is_plant):
     shop = line_shop(seed, is_plant)
     start = shuffled(shop)
@@ -95,7 +96,8 @@ def test_windows_keep_to_a_cap():
 def test_parallel_machines(seed):
     objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
     shop = ticks(random_shop(seed, 60, 3, 50, [2, 3, 2], (*ALL_TIMES, "due"), objective=objective))
-    assert searched(shop, large.search, 3000) < 1
+    latest_first = decode(shop, (-shop.release).argsort().tolist())
+    assert searched(shop, large.search, 3000, evaluate(shop, latest_first)) < 0.9
 
 
 @pytest.mark.parametrize("seed", seeds(4))
