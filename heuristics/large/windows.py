@@ -30,10 +30,10 @@ MAKESPAN_JOBS = 2 * WIDTH  # of a window for iterated greedy
 GREEDY_ITERATIONS = 40
 GREEDY_HEAT = 0.05  # in mean operations
 
-ANCHORS = 6  # the jobs behind a window that the annealing times exactly
-ANNEALING_STEPS = 300
+ANCHORS = 12  # the jobs behind a window that the annealing times exactly
+ANNEALING_STEPS = 150
 HEAT = 0.3  # in what a small change costs
-PROBE_OPERATIONS = 3.0  # the delay with which a machine's slack is measured. More slack counts as this
+PROBE_OPERATIONS = 1.0  # the delay with which a machine's slack is measured. More slack counts as this
 
 MOST_EFFORT = 16  # a window's steps grow with each round of all the windows, up to so many times the first
 MEMORY = 0.6  # the share of a part's past gains that still counts after each try
