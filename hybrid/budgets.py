@@ -33,7 +33,7 @@ NEAREST = Budget(share=0.12, most_seconds=2.0)
 OLD_STARTS_SECONDS = 1e-4  # for each operation: what it then takes to give them their old starts
 
 # For each operation: what it takes to time and check the last schedule, and to write the result.
-CLOSING_SECONDS = 8e-6
+CLOSING_SECONDS = 1e-5
 MOST_CLOSING_SHARE = 0.6  # a limit that is too short for the shop is overrun, rather than not searched at all
 # An engine that is later than this is left to end by itself.
 GRACE_SECONDS = 0.25

@@ -169,7 +169,8 @@ def _run(
         parameters=parameters,
     )
     interrupted = supervise(method, shop, context, events, settings.must_stop)
-    is_cut_short = not context.seconds_left and shared.bound < shared.best.value
+    was_to_search = start is None or settings.time_limit > 0  # and not just to value the start
+    is_cut_short = was_to_search and not context.seconds_left and shared.bound < shared.best.value
 
     if shared.provisional:
         listener(step(first, in_all(shared.bound), "first"))
