@@ -16,6 +16,7 @@ SHOPS = "ta011-ta020"
 PAPER = r"""\documentclass{article}
 \usepackage[a4paper, landscape, margin=2cm]{geometry}
 \setlength{\parindent}{0pt}
+\setlength{\parskip}{6pt}
 \begin{document}
 \input{tables}
 \end{document}
