@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from flowshop.instances.generators.recipes import generate
     from flowshop.instances.instance import Instance
     from flowshop.modelling import Model, cpsat_model, pyomo_model
+    from flowshop.precompiling import compile_kernels
     from flowshop.reports.report import Report, report
     from flowshop.result import Changes, Move, Operation, Progress, Result, SecondObjective, Update
     from flowshop.version import __version__ as __version__
@@ -39,6 +40,7 @@ __all__ = [
     "Update",
     "bench",
     "check",
+    "compile_kernels",
     "cpsat_model",
     "evaluator",
     "generate",
@@ -60,6 +62,7 @@ _HOMES = {
     "instances.generators.recipes": ("generate",),
     "instances.instance": ("Instance",),
     "modelling": ("Model", "cpsat_model", "pyomo_model"),
+    "precompiling": ("compile_kernels",),
     "result": ("Changes", "Move", "Operation", "Progress", "Result", "SecondObjective", "Update"),
     "version": ("__version__",),
 }

@@ -35,6 +35,11 @@ OLD_STARTS_SECONDS = 1e-4  # for each operation: what it then takes to give them
 # For each operation: what it takes to time and check the last schedule, and to write the result.
 CLOSING_SECONDS = 1e-5
 MOST_CLOSING_SHARE = 0.6  # a limit that is too short for the shop is overrun, rather than not searched at all
+
+# To make an engine compile its kernels, it runs for so long. A large shop needs more to get past its start.
+REHEARSAL_SECONDS = 0.25
+REHEARSAL_SECONDS_PER_OPERATION = 5e-5
+
 # An engine that is later than this is left to end by itself.
 GRACE_SECONDS = 0.25
 

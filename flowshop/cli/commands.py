@@ -154,6 +154,25 @@ def report(options: Namespace, clock: Clock) -> int:
     return DONE
 
 
+def compile(options: Namespace, clock: Clock) -> int:
+    """Fill the cache of compiled kernels."""
+    from flowshop.precompiling import compile_kernels
+
+    reading = checked_options(**_reading_keywords(options))
+    count = compile_kernels(
+        *(read_with(source, reading) for source in options.instances),
+        objective=options.objective,
+        then=options.then,
+        flow=options.flow,
+        method=options.method,
+        replanning=options.replanning,
+    )
+    terminal.show(
+        f"compiled {counted(count, 'kernel')}" if count else "all kernels were in the cache already"
+    )
+    return DONE
+
+
 @contextmanager
 def _solving(options: Namespace, clock: Clock, schedule_file: str | None) -> Iterator[ShopSolver]:
     """Read the shop, and show the progress of the work on it.
@@ -245,5 +264,5 @@ def _spare_inputs(path: str, *inputs: str | Path | None) -> None:
 
 
 COMMANDS: dict[str, Callable[[Namespace, Clock], int]] = {
-    command.__name__: command for command in (solve, check, convert, generate, bench, report)
+    command.__name__: command for command in (solve, check, convert, generate, bench, report, compile)
 }

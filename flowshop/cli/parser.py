@@ -40,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flowshop {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in _add_solve, _add_check, _add_convert, _add_generate, _add_bench, _add_report:
+    for add in _add_solve, _add_check, _add_convert, _add_generate, _add_bench, _add_report, _add_compile:
         add(commands)
     return parser
 
@@ -210,6 +210,22 @@ def _add_report(commands: Any) -> None:
         "--out", action="append", default=[], metavar="FILE", help=".html, .csv, .md or .tex; may be repeated"
     )
     parser.add_argument("--plots", metavar="FOLDER", help="also save each plot as PNG and PDF")
+
+
+def _add_compile(commands: Any) -> None:
+    examples = _examples(
+        "compile", "compile week.xlsx --then makespan --replanning", "compile ta051 --method hls"
+    )
+    epilog = f"Later runs on shops of these kinds and sizes then do not wait for the compiler.\n\n{examples}"
+    parser = _command(commands, "compile", "compile beforehand, for a container or a cluster", epilog)
+    parser.add_argument(
+        "instances", nargs="*", metavar="INSTANCE", help="shops like those to come (default: the usual kinds)"
+    )
+    _add_rules(parser)
+    _add_reading(parser)
+    parser.add_argument("--then", choices=OBJECTIVES, metavar="O", help="as for solve")
+    parser.add_argument("--method", default="auto", choices=METHODS, metavar="M", help="as for solve")
+    parser.add_argument("--replanning", action="store_true", help="also for solve --now")
 
 
 def _command(commands: Any, name: str, summary: str, epilog: str) -> argparse.ArgumentParser:

@@ -6,7 +6,7 @@ while any of them is inside `with startup:`. What other threads do never stops i
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from time import perf_counter
 from weakref import WeakSet
@@ -17,10 +17,11 @@ from flowshop.instances.runtime.forks import delaying_forks
 class Clock:
     """Counts the seconds of work since it was made, and apart from them those of start-up."""
 
-    def __init__(self) -> None:
+    def __init__(self, timer: Callable[[], float] = perf_counter) -> None:
+        self._timer = timer
         self._changed = threading.Condition()
         self._stops = 0  # how many start-ups are under way
-        self._made = perf_counter()
+        self._made = self._timer()
         self._stopped_at = 0.0
         self._past_startup = 0.0
         self.follow_this_thread()
@@ -28,13 +29,13 @@ class Clock:
     @property
     def seconds(self) -> float:
         with self._changed:
-            now = self._stopped_at if self._stops else perf_counter()
+            now = self._stopped_at if self._stops else self._timer()
             return max(0.0, now - self._made - self._past_startup)
 
     @property
     def startup_seconds(self) -> float:
         with self._changed:
-            return self._past_startup + (perf_counter() - self._stopped_at if self._stops else 0)
+            return self._past_startup + (self._timer() - self._stopped_at if self._stops else 0)
 
     def wait_until_running(self, timeout: float) -> bool:
         """Wait up to so many seconds for start-up to end, and say whether it has."""
@@ -49,7 +50,7 @@ class Clock:
     def stopped(self) -> Iterator[None]:
         with self._changed:
             if not self._stops:
-                self._stopped_at = perf_counter()
+                self._stopped_at = self._timer()
             self._stops += 1
         try:
             yield
@@ -57,7 +58,7 @@ class Clock:
             with self._changed:
                 self._stops -= 1
                 if not self._stops:
-                    self._past_startup += perf_counter() - self._stopped_at
+                    self._past_startup += self._timer() - self._stopped_at
                     self._changed.notify_all()
 
 
