@@ -138,8 +138,9 @@ def _shops_at(path: Path, wanted: str | None, options: ReadOptions, notices: lis
         return {title: partial(_from_layout, reader, options) for title, reader in found.items()}
     if json_format.is_json(text) or path.suffix.lower() == ".json":
         return {name: partial(_from_json, text, name, options)}
-    load = loading.load_csv if aligned.has_delimiters(text[: files.OPENING_LETTERS]) else aligned.load_aligned
-    return _shops_in_sheets({"jobs": partial(load, text)}, name, options, notices)
+    is_csv = aligned.has_delimiters(text[: files.OPENING_LETTERS])
+    load = partial(loading.load_csv, text) if is_csv else partial(aligned.load_aligned, text, notices)
+    return _shops_in_sheets({"jobs": load}, name, options, notices)
 
 
 def _without_hidden_extras(book: Book, wanted: str | None, notices: list[str]) -> Book:

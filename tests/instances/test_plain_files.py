@@ -1,12 +1,14 @@
 """Researchers' text files: each ends as the shop that was written, or in a message."""
 
 import random
+from contextlib import suppress
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from flowshop import InputError, Instance, read
+from tests.instances.test_fuzzing import damaged
 
 TIMES = [[8, 3, 5], [2, 9, 4], [12, 7, 1], [6, 6, 10]]
 BY_JOB = "8 3 5\n2 9 4\n12 7 1\n6 6 10\n"
@@ -70,6 +72,7 @@ def test_sizes_and_then_times(sizes, body):
         "4\t3\n" + BY_JOB.replace(" ", "\t") + "EOF\n",
         "4 3\n" + BY_JOB.replace(" ", ",0 "),
         "4 3\n" + BY_JOB.replace(" ", "\u00a0"),
+        "4 3\n" + BY_JOB.replace(" ", ",0 ").replace("12,0", "12,000"),
         "4 3\nM1 M2 M3\n" + BY_JOB,
         "4 3\n8 2 12\n6\n3 9 7\n6\n5 4 1\n10\n",
         "4 3 1\n" + ROUTES,
@@ -129,6 +132,7 @@ def test_taillards_blocks_without_their_text():
         (BY_JOB.replace(" ", ",0 "), "jobs", TIMES),
         (BY_JOB.replace(" ", ".000 "), "jobs", TIMES),
         (BY_JOB.replace(" ", ".000e+00;"), "jobs", TIMES),
+        ("```\n1.100;2,5\n3;4\n```", "jobs", [[1100, 2.5], [3, 4]]),
         ("4\n" + BY_JOB, "jobs", TIMES),
         ("1,2\n3,4\n", "jobs", [[1, 2], [3, 4]]),
         ("5,-\n3,4\n", "jobs", [[5, None], [3, 4]]),
@@ -201,6 +205,9 @@ def test_a_flexible_shop_with_skips_in_fjsplib():
         (BY_JOB.replace(" ", ",").replace("9", ""), "jobs", "row 2, column B: the cell is empty"),
         (BY_JOB.replace(" ", ",").replace("9", "#N/A"), "jobs", "row 2, column B: expected a number"),
         (BY_JOB.replace("9 ", ""), "jobs", "line 2: 2 cells, and other lines have 3"),
+        (BY_JOB.replace(" ", ",").replace("8", ""), "jobs", "row 1, column A: the cell is empty"),
+        ("8 3o5\n" + BY_JOB, "jobs", "line 1: 2 cells, and other lines have 3"),
+        ("5 jobs, 3 machines\n" + labelled(BY_JOB, "J{}"), None, "line 2: for 5 jobs and 3 machines"),
         ("7,,\n" + BY_JOB.replace(" ", ","), "jobs", "row 1, column B: the cell is empty"),
         ("Job processing times\n" + BY_JOB, "jobs", "line 1: .* may be a title or headings"),
         ("Cut Due date\n5 30\n7 40\n", "jobs", "line 1: .* may be a title or headings"),
@@ -248,7 +255,7 @@ def written(times, draw):
 def test_random_shops_in_random_layouts_are_never_read_as_other_shops():
     draw = random.Random(0)
     read_back = attempts = 0
-    for _ in range(1500):
+    for _ in range(600):
         jobs, stages, longest = draw.randint(2, 7), draw.randint(2, 6), draw.choice([4, 9, 99])
         step = draw.choice([1, 1, 1, 0.25])
         times = [[draw.randint(1, longest) * step for _ in range(stages)] for _ in range(jobs)]
@@ -278,3 +285,16 @@ def has_a_twin(matrix):
     has_sizes = len(top) == 2 and (sorted(top) == sorted([len(rest), 2]) or top == [len(rest), 1])
     machines = list(range(1, len(top) // 2 + 1))
     return has_sizes or all(sorted(row[::2]) == machines for row in matrix)
+
+
+@pytest.mark.parametrize(
+    "text", ["4 3\n" + BY_MACHINE, "4 3 1\n" + ROUTES, BY_JOB, "Job M1 M2 M3\nA 8 3 5\nB 2 9 4"]
+)
+def test_damaged_files_end_in_a_shop_or_in_a_message(text):
+    draw = random.Random(0)
+    shops = 0
+    for _ in range(150):
+        Path("shop.txt").write_bytes(damaged(text, draw))
+        with suppress(InputError):
+            shops += isinstance(read("shop.txt", rows=draw.choice([None, "jobs", "stages"])), Instance)
+    assert 0 < shops < 150

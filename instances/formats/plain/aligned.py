@@ -6,13 +6,14 @@ from statistics import mode
 
 from flowshop.instances import limits
 from flowshop.instances.errors import InputError, counted, shown
-from flowshop.instances.formats.plain.lines import Lines, is_number
+from flowshop.instances.formats.plain.lines import Lines, is_mostly_numbers, is_number
 from flowshop.instances.formats.plain.punctuation import COMMENT, without_punctuation
 from flowshop.instances.formats.plain.times import counts_up
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.loading import DELIMITERS, Sheet
 
 _NUMBERS_AND_SPACES = re.compile(r"[0-9]+([.,][0-9]+)?( +[0-9]+([.,][0-9]+)?)+")
+_IN_A_SERIES = re.compile(r"[^\W\d]+[ _]?[0-9]+")  # such as M2
 _WIDE_GAP = re.compile(r"\s{2,}")
 _COMMENTED_HEADINGS = re.compile(r"^#(.*)(?=\n *[0-9])", re.MULTILINE)
 _HEADING_WORDS = frozenset(word for spellings in words.JOB_COLUMNS.values() for word in spellings)
@@ -30,11 +31,13 @@ def has_delimiters(opening: str) -> bool:
     )
 
 
-def load_aligned(text: str, most_rows: int) -> Sheet:
+def load_aligned(text: str, notices: list[str], most_rows: int) -> Sheet:
     """Spaces cannot show an empty cell, so all rows must be equally wide."""
     if text.count(" ") > limits.CELLS:
         raise InputError(f"more than the limit of {limits.CELLS:,} cells")
-    lines = Lines(without_punctuation(_COMMENTED_HEADINGS.sub(_uncommented, text), []))
+    plain = without_punctuation(_COMMENTED_HEADINGS.sub(_uncommented, text))
+    plain.require_clear(notices)
+    lines = Lines(plain.text)
     if lines.left > most_rows:
         raise lines.error(f"the file goes past the limit of {limits.JOBS:,} jobs", most_rows)
     texts = [lines.peek(row) for row in range(lines.left)]
@@ -88,7 +91,7 @@ def _is_row(cells: list[str], width: int) -> bool:
     """Is it a row of times, perhaps after a name? One of another width is a fault, and no title."""
     if len(cells) == width:
         return width > 1 and 2 * sum(map(_is_time, cells[1:])) >= width - 1
-    return all(map(is_number, cells[1:])) and len(cells) > (1 if is_number(cells[0]) else 2)
+    return is_mostly_numbers(cells)
 
 
 def _is_numbered(cells: list[str]) -> bool:
@@ -100,7 +103,7 @@ def _headings(number: int, above: list[str], rows: list[list[str]]) -> list[str]
     """The line above the rows as their headings, or None for a title. Its words may fit by chance."""
     firsts = [cells[0] for cells in rows]
     are_named = not any(map(is_number, firsts)) or (len(firsts) > 1 and counts_up(firsts))
-    in_series = [cell[-1].isdecimal() for cell in above]  # such as M1, M2
+    in_series = [_IN_A_SERIES.fullmatch(cell) for cell in above]
     if len(above) == len(rows[0]) and (are_named or all(in_series[1:])):
         return above
     if len(above) == len(rows[0]) - 1 and are_named and all(in_series):

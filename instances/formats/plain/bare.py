@@ -33,7 +33,7 @@ def matrix_in(sheet: Sheet) -> Sheet | None:
     comments = [cells for number, cells in sheet.rows if number < rows[titles][0] and _is_comment(cells)]
     has_headings = (
         any(map(_is_word, top))
-        or _filled(top)[0] > left  # numbered headings, with an empty corner
+        or (_filled(top)[0] > left and _has_numbers_for_names([cells for _, cells in rows[titles:]]))
         or any(_filled(cells) == _filled(top)[1:] for _, cells in rows[:titles])
         or any(len(_filled(cells)) == len(_filled(top)) for cells in comments)  # such as "#, Cut, Paint"
     )
@@ -76,8 +76,20 @@ def read_matrix(sheet: Sheet, name: str, options: ReadOptions, notices: list[str
         [None if row.text(column) in words.DASHES else numbers.time(row, column) for column in columns]
         for row in rows
     ]
+    if sheet.rows[0][0] > 1:
+        notices.append(
+            f"the matrix was found in row {sheet.rows[0][0]}, and what is above it was passed over"
+        )
     notices += notices_of_unseen(sheet)
     return Instance(times if options.rows == JOBS else [*zip(*times, strict=True)], name=name)
+
+
+def _has_numbers_for_names(rows: list[Sequence[Any]]) -> bool:
+    """Is an empty first cell the corner between numbered stages and jobs, and not a missing time?"""
+    top, *below = ([str(cells[column]).strip() for column in _filled(cells)] for cells in rows)
+    names = [texts[0] for texts in below if texts]
+    longest_time = max((len(text) for texts in below for text in texts[1:]), default=0)
+    return counts_up(top) or counts_up(names) or all(len(name) > longest_time for name in names)
 
 
 def _are_labels(texts: list[str], what: str, sheet: Sheet, notices: list[str]) -> bool:

@@ -132,6 +132,11 @@ def is_number(word: str) -> bool:
     return len(word) <= MOST_LETTERS_PER_NUMBER and _NUMBER.fullmatch(word) is not None
 
 
+def is_mostly_numbers(words: list[str]) -> bool:
+    """Is it a row of times, perhaps with a name or a slip? One like "12 March 2027" is not."""
+    return len(words) > 1 and 3 * sum(word[0].isdecimal() for word in words) > 2 * len(words)
+
+
 def _quickly(lines: list[str]) -> Array | None:
     """Parse valid rows in C. None sends the caller the slow way, which finds the fault."""
     # Asked for integers, NumPy before 2.3 would cut 1.5 to 1 with no more than a warning.

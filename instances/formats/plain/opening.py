@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.plain import times
-from flowshop.instances.formats.plain.lines import Lines, is_number
+from flowshop.instances.formats.plain.lines import Lines, is_mostly_numbers, is_number
 from flowshop.instances.formats.plain.punctuation import COMMENT, without_punctuation
 from flowshop.instances.formats.plain.sizes import Sizes, names_sizes, read_sizes, sizes_in_words
 from flowshop.instances.formats.sheets.loading import DELIMITERS
@@ -60,9 +60,10 @@ def find_sizes(
     text: str, first_lines: Sequence[str], rows: str | None, notices: list[str]
 ) -> tuple[Lines, Sizes] | None:
     """The sizes, and the lines from the first row of times on. None if the text states no sizes."""
-    own_notices: list[str] = []
-    lines = Lines(without_punctuation(text, own_notices))
-    while lines.left and lines.number() <= len(first_lines) and _is_title(lines.words()):
+    plain = without_punctuation(text)
+    lines = Lines(plain.text)
+    are_sizes_known = sizes_in_words(first_lines) is not None
+    while lines.left and lines.number() <= len(first_lines) and _is_title(lines.words(), are_sizes_known):
         lines.at += 1
     if not lines.left or lines.number() > len(first_lines):
         return None
@@ -74,17 +75,19 @@ def find_sizes(
             in_numbers = None
         if in_numbers is None:
             lines.at = start
-        sizes = in_numbers or sizes or _sizes_of_bare_pairs(lines, own_notices)
+        sizes = in_numbers or sizes or _sizes_of_bare_pairs(lines, notices)
     if sizes is None:
         return None
-    notices += own_notices
+    plain.require_clear(notices)
     return lines, sizes
 
 
-def _is_title(words: list[str]) -> bool:
-    """Is it text, a date or a rule? A row of times with a dash among them is none."""
-    is_damaged_row = any(map(is_number, words)) and not _LETTER.search("".join(words))
-    return not (all(map(is_number, words)) or is_damaged_row)
+def _is_title(words: list[str], are_sizes_known: bool) -> bool:
+    """Is it text, a date or a rule? A row of times is none, also with a dash or a slip in it."""
+    if any(map(is_number, words)) and not _LETTER.search("".join(words)):
+        return False
+    may_be_row = words[0][0].isdecimal() or are_sizes_known
+    return not (all(map(is_number, words)) or (may_be_row and is_mostly_numbers(words)))
 
 
 def _sizes_in_numbers(lines: Lines, first_lines: Sequence[str], rows: str | None) -> Sizes | None:
