@@ -133,6 +133,7 @@ def test_taillards_blocks_without_their_text():
         (BY_JOB.replace(" ", ".000 "), "jobs", TIMES),
         (BY_JOB.replace(" ", ".000e+00;"), "jobs", TIMES),
         ("```\n1.100;2,5\n3;4\n```", "jobs", [[1100, 2.5], [3, 4]]),
+        ("2\n3\n1 8 2\n2 3 9\n3 5 4\n", "stages", TIMES[:2]),
         ("4\n" + BY_JOB, "jobs", TIMES),
         ("1,2\n3,4\n", "jobs", [[1, 2], [3, 4]]),
         ("5,-\n3,4\n", "jobs", [[5, None], [3, 4]]),
@@ -276,7 +277,7 @@ def test_random_shops_in_random_layouts_are_never_read_as_other_shops():
             assert times_of(shop) == times, text
             read_back += 1
             break
-    assert read_back > 0.97 * attempts
+    assert read_back > 0.98 * attempts
 
 
 def has_a_twin(matrix):

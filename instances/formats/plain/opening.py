@@ -18,7 +18,7 @@ _LETTER = re.compile(r"[^\W\d_]")
 def is_table(first_lines: Sequence[str]) -> bool:
     """Does a line of headings, or of a name and its cells, stand above another with the same delimiter?"""
     filled = [line for line in first_lines if line.strip()]
-    opens_with_numbers = bool(filled) and all(map(is_number, re.findall(f"[^{DELIMITERS} ]+", filled[0])))
+    is_below_sizes = False
     for line, below, further in zip(filled, filled[1:], [*filled[2:], ""], strict=False):
         for delimiter in DELIMITERS:
             cells = _cells(line, delimiter)
@@ -31,10 +31,16 @@ def is_table(first_lines: Sequence[str]) -> bool:
                 return True
             words = [cell for cell in cells if _LETTER.search(cell) and not is_number(cell)]
             is_comment = COMMENT.search(line) and len(cells) != len(_cells(below, delimiter))
-            is_named_row = opens_with_numbers and words == cells[:1]
+            is_named_row = is_below_sizes and words == cells[:1] and not times.counts_up(cells[1:])
             if words and not is_comment and not is_named_row:
                 return True
+        is_below_sizes = is_below_sizes or _may_be_sizes(line)
     return False
+
+
+def _may_be_sizes(line: str) -> bool:
+    cells = re.findall(f"[^{DELIMITERS} ]+", line)
+    return (bool(cells) and all(map(is_number, cells))) or names_sizes(line)
 
 
 def _heads_sizes(line: str, is_uneven: bool) -> bool:
@@ -86,8 +92,9 @@ def _is_title(words: list[str], are_sizes_known: bool) -> bool:
     """Is it text, a date or a rule? A row of times is none, also with a dash or a slip in it."""
     if any(map(is_number, words)) and not _LETTER.search("".join(words)):
         return False
-    may_be_row = words[0][0].isdecimal() or are_sizes_known
-    return not (all(map(is_number, words)) or (may_be_row and is_mostly_numbers(words)))
+    if are_sizes_known and len(words) > 2 and all(map(is_number, words[1:])):
+        return False  # a row with its name
+    return not (all(map(is_number, words)) or (words[0][0].isdecimal() and is_mostly_numbers(words)))
 
 
 def _sizes_in_numbers(lines: Lines, first_lines: Sequence[str], rows: str | None) -> Sizes | None:

@@ -60,7 +60,7 @@ def read_times(lines: Lines, sizes: Sizes, rows: str | None, notices: list[str])
 
 
 def matrices_that_fit(lines: Lines, sizes: Sizes) -> list[Matrix]:
-    """The ways that fit the width of the first row. Only a square matrix has two."""
+    """The ways that fit the width of the first row. A square matrix has two."""
     first = lines.words()
     shapes = (JOBS, sizes.jobs, sizes.stages), (STAGES, sizes.stages, sizes.jobs)
     is_named = bool(first) and not is_number(first[0].removesuffix(":"))
@@ -70,8 +70,11 @@ def matrices_that_fit(lines: Lines, sizes: Sizes) -> list[Matrix]:
         if len(first) == width + 1 and (_are_named if is_named else _are_numbered)(lines, count)
     ]
     plain = [Matrix(*shape, labelled=False) for shape in shapes if len(first) == shape[-1]]
-    has_row_of_machines = sizes.on_two_lines and len(first) == sizes.stages and not is_named
-    return plain if has_row_of_machines else labelled or plain
+    # A row of machines above n jobs is also the shape of n + 1 numbered machines.
+    may_be_flexible = sizes.on_two_lines and len(first) == sizes.stages and not is_named
+    if may_be_flexible and labelled:
+        return plain + labelled if sizes.jobs > 1 and lines.rows_ahead() == sizes.stages else plain
+    return labelled or plain
 
 
 def _are_named(lines: Lines, count: int) -> bool:
@@ -100,14 +103,15 @@ def _chosen(lines: Lines, sizes: Sizes, matrices: list[Matrix], rows: str | None
             )
         return matrix
     label = _TELLING_LABEL.fullmatch(lines.words()[0])
-    rows = rows or (label.lastgroup if label else _customary_rows(sizes))
+    if not rows and sizes.jobs == sizes.stages:
+        rows = label.lastgroup if label else _customary_rows(sizes)
     if rows is None:
         raise lines.error(f"with {_described(sizes)}, a row can be a job or a machine: {_HOW_TO_SETTLE}")
     return next(matrix for matrix in matrices if matrix.rows == rows)
 
 
 def _customary_rows(sizes: Sizes) -> str | None:
-    """What the rows are in the published layout that opens with such sizes."""
+    """What the rows of a square are in the published layout that opens with such sizes."""
     if sizes.are_taillards:
         return STAGES
     return JOBS if sizes.on_two_lines or sizes.jobs == 1 else None
