@@ -16,8 +16,9 @@ from flowshop.instances.formats.plain import aligned, bare
 from flowshop.instances.formats.plan_origin import origin_of_plan
 from flowshop.instances.formats.sheets import frames, loading, words
 from flowshop.instances.formats.sheets.frames import DataFrame
-from flowshop.instances.formats.sheets.loading import Book
+from flowshop.instances.formats.sheets.loading import Book, Sheet
 from flowshop.instances.formats.sheets.reading import JOB_ROWS, shops_in_book
+from flowshop.instances.formats.sheets.unseen import notices_of_unseen
 from flowshop.instances.generators import taillard
 from flowshop.instances.instance import Instance, with_notices
 
@@ -167,9 +168,18 @@ def _shops_in_sheets(book: Book, name: str, options: ReadOptions, notices: list[
         if (matrix := bare.matrix_in(book[title](JOB_ROWS))) is None:
             return shops[title]()
         own_name = name if len(shops) == 1 else f"{name}:{title}"
-        return with_options(bare.read_matrix(matrix, own_name, options, notices), options)
+        return with_options(_from_matrix(matrix, own_name, options, notices), options)
 
     return {title: partial(read_sheet, title) for title in shops}
+
+
+def _from_matrix(matrix: Sheet, name: str, options: ReadOptions, notices: list[str]) -> Instance:
+    """A sheet of numbers alone. In a workbook, that may be a text layout which someone has pasted."""
+    notices += notices_of_unseen(matrix)
+    if matrix.place and (shops := layouts.shops_in_text(bare.as_text(matrix), name, options.rows, notices)):
+        with files.naming(matrix.place):
+            return _pick(shops, None)
+    return bare.read_matrix(matrix, name, options, notices)
 
 
 def _from_layout(reader: Callable[[], Instance], options: ReadOptions) -> Instance:

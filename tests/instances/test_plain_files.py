@@ -150,12 +150,13 @@ def test_the_user_says_what_the_rows_are(text, rows, times):
     assert times_of(from_text(text, rows=rows)) == times
 
 
-def test_a_bare_matrix_in_a_workbook():
+@pytest.mark.parametrize(("above", "rows"), [([], "jobs"), ([None, 4, 3], None)])
+def test_a_matrix_in_a_workbook(above, rows):
     book = openpyxl.Workbook()
-    for row in [["Times"], [], *([None, *row] for row in TIMES)]:
+    for row in [["Times"], above, *([None, *row] for row in TIMES)]:
         book.active.append(row)
     book.save("shop.xlsx")
-    assert read("shop.xlsx", rows="jobs") == Instance(TIMES, name="shop")
+    assert read("shop.xlsx", rows=rows) == Instance(TIMES, name="shop")
 
 
 @pytest.mark.parametrize(
@@ -164,6 +165,11 @@ def test_a_bare_matrix_in_a_workbook():
 def test_a_table_of_numbered_jobs_is_no_bare_matrix(headings):
     rows = labelled(BY_JOB, "{}").replace(" ", "\t" if "\t" in headings else ",")
     assert times_of(from_text(f"{headings}\n{rows}")) == TIMES
+
+
+@pytest.mark.parametrize("headings", ["#,Cut,Paint,Due", "Job,Cut #1,Paint,Due"])
+def test_a_table_whose_first_row_is_short_has_no_sizes(headings):
+    assert from_text(f"{headings}\n1,5,3\n2,4,6,20\n").due == (None, 20)
 
 
 def test_a_flexible_shop_with_skips_in_fjsplib():
@@ -277,7 +283,7 @@ def test_random_shops_in_random_layouts_are_never_read_as_other_shops():
             assert times_of(shop) == times, text
             read_back += 1
             break
-    assert read_back > 0.98 * attempts
+    assert read_back > 0.99 * attempts
 
 
 def has_a_twin(matrix):

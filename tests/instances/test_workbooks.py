@@ -86,6 +86,17 @@ def test_merged_cells_count_as_they_show(rows, merged, shared):
     )
 
 
+def test_merged_cells_in_tables_by_operation_and_by_stage():
+    operations = [["Order", "Stage", "Time"], ["a", "Cut", 4], [None, "Paint", 6]]
+    assert read(saved(sheet_of(operations, ["A2:A3"]))).processing == ((4, 6),)
+    turned = [["Stage", "a", "b", "c"], ["M1", 4, 8, 2], ["M2", 6, 6, 2], ["Colour", "red", None, "blue"]]
+    sheet = sheet_of(turned, ["B4:C4"])
+    setups = sheet.parent.create_sheet("setups")
+    for row in [None, "red", "blue"], ["red", 0, 7], ["blue", 9, 0]:
+        setups.append(row)
+    assert read(saved(sheet)).setups[0] == ((0, 0, 7), (0, 0, 7), (9, 9, 0))
+
+
 def test_what_a_merged_cell_covers_is_not_read():
     sheet = sheet_of([*JOBS[:2], ["b", 8, 6, 99, 3], JOBS[3]])
     merge = SHEET, "</sheetData>", '</sheetData><mergeCells><mergeCell ref="D2:D3"/></mergeCells>'

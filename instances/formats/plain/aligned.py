@@ -21,7 +21,8 @@ _HEADING_WORDS = frozenset(word for spellings in words.JOB_COLUMNS.values() for 
 
 def has_delimiters(opening: str) -> bool:
     """Is it CSV? A comma in a title, in a comment or in a number between spaces does not make it that."""
-    lines = [line.strip() for line in opening.split("\n") if line.strip() and not COMMENT.match(line)]
+    filled = [line.strip() for line in opening.split("\n") if line.strip()]
+    lines = [line for line in filled if not COMMENT.match(line)] or filled
     if all(_NUMBERS_AND_SPACES.fullmatch(line) for line in lines if set(line) & set(DELIMITERS)):
         return False
     return any(

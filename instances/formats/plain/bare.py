@@ -13,7 +13,6 @@ from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.loading import Sheet, within
 from flowshop.instances.formats.sheets.table import Row, Table
-from flowshop.instances.formats.sheets.unseen import notices_of_unseen
 from flowshop.instances.instance import Instance
 
 # A first row or column that counts up is in doubt from this length on, and from the second one is no times.
@@ -35,7 +34,7 @@ def matrix_in(sheet: Sheet) -> Sheet | None:
         any(map(_is_word, top))
         or (_filled(top)[0] > left and _has_numbers_for_names([cells for _, cells in rows[titles:]]))
         or any(_filled(cells) == _filled(top)[1:] for _, cells in rows[:titles])
-        or any(len(_filled(cells)) == len(_filled(top)) for cells in comments)  # such as "#, Cut, Paint"
+        or any(len(_filled(cells)) >= len(_filled(top)) for cells in comments)  # such as "#, Cut, Paint"
     )
     if has_headings or any(_is_word(cells[left]) for _, cells in rows[titles:] if left < len(cells)):
         return None
@@ -44,6 +43,14 @@ def matrix_in(sheet: Sheet) -> Sheet | None:
     if is_number(above) and float(above) != len(rows) - titles:
         titles -= 1
     return sheet._replace(rows=rows[titles:])
+
+
+def as_text(matrix: Sheet) -> str:
+    """The matrix as a text, since its first row may be sizes. Empty unless all its cells are numbers."""
+    lines = {number: [cell for cell in cells if cell is not None] for number, cells in matrix.rows}
+    if not all(type(cell) in (int, float) for cells in lines.values() for cell in cells):
+        return ""
+    return "\n".join(" ".join(map(str, lines.get(number, ()))) for number in range(1, max(lines) + 1))
 
 
 def read_matrix(sheet: Sheet, name: str, options: ReadOptions, notices: list[str]) -> Instance:
@@ -80,7 +87,6 @@ def read_matrix(sheet: Sheet, name: str, options: ReadOptions, notices: list[str
         notices.append(
             f"the matrix was found in row {sheet.rows[0][0]}, and what is above it was passed over"
         )
-    notices += notices_of_unseen(sheet)
     return Instance(times if options.rows == JOBS else [*zip(*times, strict=True)], name=name)
 
 

@@ -21,21 +21,29 @@ def is_table(first_lines: Sequence[str]) -> bool:
     is_below_sizes = False
     for line, below, further in zip(filled, filled[1:], [*filled[2:], ""], strict=False):
         for delimiter in DELIMITERS:
-            cells = _cells(line, delimiter)
-            if len(cells) < 2 or delimiter not in below.strip():
-                continue
-            is_uneven = bool(further) and len(_cells(below, delimiter)) != len(_cells(further, delimiter))
-            if _heads_sizes(line, is_uneven):
-                continue
-            if _lacks_corner(line, below, delimiter):
-                return True
-            words = [cell for cell in cells if _LETTER.search(cell) and not is_number(cell)]
-            is_comment = COMMENT.search(line) and len(cells) != len(_cells(below, delimiter))
-            is_named_row = is_below_sizes and words == cells[:1] and not times.counts_up(cells[1:])
-            if words and not is_comment and not is_named_row:
-                return True
+            if delimiter in line.rstrip() and delimiter in below.strip():
+                is_uneven = bool(further) and below.count(delimiter) != further.count(delimiter)
+                if _is_of_a_table(line, below, delimiter, is_uneven, is_below_sizes):
+                    return True
         is_below_sizes = is_below_sizes or _may_be_sizes(line)
     return False
+
+
+def _is_of_a_table(line: str, below: str, delimiter: str, is_uneven: bool, is_below_sizes: bool) -> bool:
+    """The line `below` `is_uneven` if the one after it has another width, as is usual after the sizes."""
+    if _heads_sizes(line, is_uneven):
+        return False
+    if _lacks_corner(line, below, delimiter):
+        return True
+    cells = _cells(line, delimiter)
+    if comment := COMMENT.search(line):
+        if line[: comment.start()].strip():
+            cells = _cells(line[: comment.start()], delimiter)
+        elif len(cells) < len(_cells(below, delimiter)) or (is_uneven and cells[0] != "#"):
+            return False  # unlike the headings "#, Cut, Paint"
+    words = [cell for cell in cells if _LETTER.search(cell) and not is_number(cell)]
+    is_named_row = is_below_sizes and words == cells[:1] and not times.counts_up(cells[1:])
+    return bool(words) and not is_named_row and (len(cells) > 1 or line.startswith(delimiter))
 
 
 def _may_be_sizes(line: str) -> bool:

@@ -7,7 +7,7 @@ from flowshop.instances.errors import InputError, shown
 from flowshop.instances.formats.sheets.loading import ERROR_VALUE
 
 COMMENT = re.compile(rf"^\s*(?:%|```)|(?:^|(?<=\s))(?:(?!{ERROR_VALUE.pattern})#|//)")
-_ROW_OF_NUMBERS = re.compile(r'[-+0-9.eE\s,;|"]*')
+_ROW_OF_NUMBERS = re.compile(r'(\s*+[^\W\d]\w*+:?)?(?P<numbers>[-+0-9.eE\s,;|"]*)')  # perhaps after a name
 _SEPARATOR = re.compile(r'[,;|"()[\]]')
 _LABEL = re.compile(r"^\s*(job|machine|stage) +(?=[0-9]+:)", re.IGNORECASE)  # "Job 1:" becomes one word
 _OTHER_THAN_COMMAS = re.compile(r'[0-9]"?(\s+|\s*[;|]\s*)"?[0-9]|"[0-9]+,[0-9]+"')
@@ -42,17 +42,16 @@ def without_punctuation(text: str) -> Plain:
     if not any(mark in text for mark in _MARKS):
         return Plain(text)
     lines = [_without_words(line) for line in text.split("\n")]
-    marked = {  # the lines that may have a decimal comma or a mark of thousands, by their numbers
-        number: line
-        for number, line in enumerate(lines, 1)
-        if ("," in line or ";" in line)
-        and _ROW_OF_NUMBERS.fullmatch(line)
-        and _OTHER_THAN_COMMAS.search(line)
-    }
+    marked = {number: line for number, line in enumerate(lines, 1) if _may_have_decimal_commas(line)}
     for number, line in marked.items():
         lines[number - 1] = _DECIMAL_COMMA.sub(".", line)
     has_commas = any(map(_DECIMAL_COMMA.search, marked.values()))
     return Plain(_SEPARATOR.sub(" ", "\n".join(lines)), has_commas, _first_doubt(marked))
+
+
+def _may_have_decimal_commas(line: str) -> bool:
+    row = ("," in line or ";" in line) and _ROW_OF_NUMBERS.fullmatch(line)
+    return bool(row and _OTHER_THAN_COMMAS.search(row["numbers"]))
 
 
 def _without_words(line: str) -> str:

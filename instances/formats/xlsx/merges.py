@@ -28,14 +28,10 @@ def spread(rows: dict[int, list[Any]], merges: list[Merge]) -> list[str]:
     shared = []
     for merge in sorted(merges):
         value = grid.value(merge)
-        if value is None:
+        if value is None or grid.is_heading(merge):
             continue
         numbers = [number for number in grid.rows_of(merge) if grid.counts[number]]
-        if grid.is_heading(merge):
-            places = [(grid.row_of_headings(numbers), merge.left)]
-        else:
-            places = list(product(numbers, grid.columns_for(merge)))
-        rows[merge.top][merge.left] = None
+        places = list(product(numbers, grid.columns_for(merge)))
         for number, column in places:
             rows[number] += [None] * (column + 1 - len(rows[number]))
             rows[number][column] = value
@@ -63,13 +59,10 @@ class _Grid:
             if len(filled) > fullest and all(map(_is_words, filled.values())):
                 self.heading_rows.add(number)
             fullest = max(fullest, len(filled))
-        self.low_counts = dict(self.counts)  # of the cells that are one row high
+        self.fullest_row = max(self.numbers, key=self.counts.__getitem__, default=0)  # titles lie above it
         self.under_heading: dict[int, int] = {}  # by column: the last row in which a heading reaches into it
-        for merge in sorted(merges):
-            if merge.bottom > merge.top and self.value(merge) is not None:
-                self.low_counts[merge.top] -= 1
-            if self.is_heading(merge):
-                self.under_heading |= dict.fromkeys(self._beside(merge), merge.top)
+        for merge in filter(self.is_heading, sorted(merges)):
+            self.under_heading |= dict.fromkeys(self._beside(merge), merge.top)
 
     def value(self, merge: Merge) -> Any:
         cells = self.rows.get(merge.top, [])
@@ -82,13 +75,10 @@ class _Grid:
     def is_heading(self, merge: Merge) -> bool:
         return merge.top in self.heading_rows
 
-    def row_of_headings(self, numbers: list[int]) -> int:
-        """Of a tall heading's rows, that of the other headings: below their groups, above their units."""
-        return max(numbers, key=self.low_counts.__getitem__)
-
     def columns_for(self, merge: Merge) -> list[int]:
-        """A number also holds for the columns beside it, unless they are only the rest of a wide column."""
-        if _is_words(self.value(merge)) or self.counts[merge.top] == 1:
+        """The columns that a value holds for. Those without cells of their own only make another wider."""
+        is_title = merge.top <= self.fullest_row and _is_words(self.value(merge))
+        if is_title or self.counts[merge.top] == 1:
             return [merge.left]
         return [merge.left] + [
             column
