@@ -73,6 +73,7 @@ def test_sizes_and_then_times(sizes, body):
         "4 3\n" + BY_JOB.replace(" ", ",0 "),
         "4 3\n" + BY_JOB.replace(" ", "\u00a0"),
         "4 3\n" + BY_JOB.replace(" ", ",0 ").replace("12,0", "12,000"),
+        "4,3\n" + BY_JOB.replace(" ", ",").replace("12", '"12,0"'),
         "4 3\nM1 M2 M3\n" + BY_JOB,
         "4 3\n8 2 12\n6\n3 9 7\n6\n5 4 1\n10\n",
         "4 3 1\n" + ROUTES,

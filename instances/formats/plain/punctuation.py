@@ -10,7 +10,8 @@ COMMENT = re.compile(rf"^\s*(?:%|```)|(?:^|(?<=\s))(?:(?!{ERROR_VALUE.pattern})#
 _ROW_OF_NUMBERS = re.compile(r'(\s*+[^\W\d]\w*+:?)?(?P<numbers>[-+0-9.eE\s,;|"]*)')  # perhaps after a name
 _SEPARATOR = re.compile(r'[,;|"()[\]]')
 _LABEL = re.compile(r"^\s*(job|machine|stage) +(?=[0-9]+:)", re.IGNORECASE)  # "Job 1:" becomes one word
-_OTHER_THAN_COMMAS = re.compile(r'[0-9]"?(\s+|\s*[;|]\s*)"?[0-9]|"[0-9]+,[0-9]+"')
+_OTHER_THAN_COMMAS = re.compile(r'[0-9]"?(\s+|\s*[;|]\s*)"?[0-9]')
+_QUOTED_COMMA = re.compile(r'"[0-9]+,[0-9]+"')
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _THOUSANDS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eE])")
 _DECIMALS = re.compile(r"[0-9]([.,])(?![0-9]{3}(?![0-9eE]))[0-9]")
@@ -41,7 +42,7 @@ def without_punctuation(text: str) -> Plain:
         text = text[: end.start()]
     if not any(mark in text for mark in _MARKS):
         return Plain(text)
-    lines = [_without_words(line) for line in text.split("\n")]
+    lines = [_simplified(line) for line in text.split("\n")]
     marked = {number: line for number, line in enumerate(lines, 1) if _may_have_decimal_commas(line)}
     for number, line in marked.items():
         lines[number - 1] = _DECIMAL_COMMA.sub(".", line)
@@ -54,10 +55,12 @@ def _may_have_decimal_commas(line: str) -> bool:
     return bool(row and _OTHER_THAN_COMMAS.search(row["numbers"]))
 
 
-def _without_words(line: str) -> str:
-    """The line without its comment, and with "20x5" or "Job 1:" written as a row's other words are."""
+def _simplified(line: str) -> str:
+    """The line without its comment, with "20x5" as two words and "Job 1:" as one."""
     if comment := COMMENT.search(line):
         line = line[: comment.start()]
+    if _QUOTED_COMMA.search(line):  # then the commas outside quotes part the numbers
+        line = '"'.join(part if at % 2 else part.replace(",", ";") for at, part in enumerate(line.split('"')))
     sizes = _TIMES_SIGN.fullmatch(line)
     return " ".join(sizes.groups()) if sizes else _LABEL.sub(r"\1", line)
 
