@@ -1,14 +1,17 @@
 """`bench`: plan a campaign, and run what its journal still lacks."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowshop.campaigns import journal, shops
+from flowshop.campaigns.designs import DESIGNS
 from flowshop.campaigns.methods import MethodVariant, variants_of
 from flowshop.campaigns.runs import PlannedRun, Record, failure, key_of
 from flowshop.campaigns.workers import run_locally, run_on_cluster
@@ -56,6 +59,7 @@ def bench(
     *,
     out: PathLike,
     methods: Any = "search",
+    design: str = "grid",
     seeds: int | Iterable[int] = 1,
     time_limit: float | None = None,
     time_factor: float | None = None,
@@ -83,6 +87,7 @@ def bench(
     functions from an instance to a sequence or a schedule. `seeds` is their count or a list. A run gets
     `time_limit` seconds (10 by default), or jobs × stages / 2 × `time_factor` milliseconds.
     The keywords from `origin` to `empty` are those of `read`. Runs that `out` already holds are skipped.
+    With the `design` "orthogonal", a method runs an orthogonal array in place of its parameters' whole grid.
     """
     budget = _budget(time_limit, time_factor, iterations)
     workers = usable_cores() if workers is None else workers
@@ -103,7 +108,8 @@ def bench(
         per_unit=per_unit,
         empty=empty,
     )
-    batches, unreadable = _plan(sources, reading, rules, variants_of(methods), _seeds(seeds), budget)
+    variants = _as_begun(variants_of(methods, DESIGNS[choose("design", design, DESIGNS)]), out)
+    batches, unreadable = _plan(sources, reading, rules, variants, _seeds(seeds), budget)
 
     with journal.appending(out) as (records, add):
         earlier = {
@@ -157,6 +163,22 @@ def _budget(time_limit: float | None, time_factor: float | None, iterations: int
         "time_factor": time_factor and float(time_factor),
         "iteration_limit": iterations and int(iterations),
     }
+
+
+def _as_begun(variants: list[MethodVariant], out: PathLike) -> list[MethodVariant]:
+    """A method whose defaults have changed since a journal was begun goes on in that journal as it began."""
+    records = journal.read_journal(out) if Path(out).is_file() else []
+    implied = {record["method"]: own for record in records if (own := journal.implied_params(record))}
+    kept = []
+    for variant in variants:
+        params = variant.params if variant.function else variant.params | implied.get(variant.label, {})
+        if params != variant.params:
+            logging.getLogger("flowshop").info(
+                f"{variant.label} keeps the defaults of the release that began {out}: use a new journal for "
+                "today's"
+            )
+        kept.append(replace(variant, params=params))
+    return kept
 
 
 def _seeds(seeds: Any) -> list[int]:
@@ -224,6 +246,8 @@ def _describe(instance: Instance, place: str) -> Record:
         "stages": shop.stages,
         "machines": shop.machines,
         "has_setups": shop.has_setups,
+        # As in the literature, where the level 50 has setups from 1 to 49.
+        "setup_level": int(int(shop.setup_times.max()) * shop.tick) + 1 if shop.has_setups else 0,
         "permutation": shop.permutation,
         "objective": instance.objective,
         "flow": instance.flow,

@@ -28,6 +28,20 @@ _OF_A_RESULT = {
     **dict.fromkeys(("history", "sequence"), (list,)),
 }
 
+# The parameters that release 0.1 did not have, and the values that give its behaviour.
+_FORMER_READINGS: dict[str, dict[str, Any]] = {
+    "hls": {"reset_counter": True},
+    "hcbbo": {
+        "keys": "positions",
+        "migration_draw": "habitat",
+        "losing_mutation": False,
+        "perturbed_elites": "compete",
+    },
+    "hbv": {"losing_blocks": True, "elite_replaces": "best", "vns_lengths": "drawn"},
+    "idabc": {"child_replaces": "own"},
+    "ga": {"child_replaces": "own"},
+}
+
 
 def read_journal(path: PathLike) -> list[dict[str, Any]]:
     """The whole records. A torn last line is passed over."""
@@ -56,6 +70,30 @@ def appending(path: PathLike) -> Iterator[tuple[list[dict[str, Any]], Callable[[
                 os.fsync(file.fileno())
 
         yield records, add
+
+
+def telling_params(record: dict[str, Any]) -> Any:
+    """The parameters that tell a run from others, whichever release wrote it.
+
+    One that came later counts only where it departs from what was done before it came.
+    """
+    params = record.get("params")
+    if not params:
+        return params
+    former = _former_readings(record)
+    return {name: value for name, value in params.items() if (name, value) not in former.items()}
+
+
+def implied_params(record: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that came after the record was written, with the values that its run had."""
+    params = record.get("params") or {}
+    return {name: value for name, value in _former_readings(record).items() if name not in params}
+
+
+def _former_readings(record: dict[str, Any]) -> dict[str, Any]:
+    """None for a function of the user's, whatever its name."""
+    name = str(record.get("method")).partition("[")[0]
+    return {} if record.get("code") else _FORMER_READINGS.get(name, {})
 
 
 def describe_failure(record: dict[str, Any]) -> str:

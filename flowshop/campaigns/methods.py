@@ -3,7 +3,6 @@
 import hashlib
 import importlib
 import inspect
-import itertools
 import json
 import marshal
 import re
@@ -13,6 +12,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from flowshop.campaigns.designs import Design, full_grid
 from flowshop.hybrid.settings import Settings
 from flowshop.instances.errors import InputError, shown
 from flowshop.instances.runtime.host import import_from
@@ -35,15 +35,16 @@ class MethodVariant:
     code: str | None = None  # a digest of that function, so that an edit makes its runs new ones
 
 
-def variants_of(methods: Any) -> list[MethodVariant]:
+def variants_of(methods: Any, design: Design = full_grid) -> list[MethodVariant]:
     """All the variants that the user's `methods` stand for.
 
     Take text like "search,hls[population=10/20],mine:solve", or a list of such texts, of functions and
-    of pairs of either and parameters. A slash, or a list, gives a parameter several values.
+    of pairs of either and parameters. A slash, or a list, gives a parameter several values, and the
+    design says which of their combinations are taken.
     """
     found: dict[str, MethodVariant] = {}
     for method in methods if isinstance(methods, list | tuple) else [methods]:
-        for variant in _expand(method):
+        for variant in _expand(method, design):
             if found.setdefault(variant.label, variant) != variant:
                 raise InputError(f"two different methods are called {variant.label}")
     if not found:
@@ -51,28 +52,28 @@ def variants_of(methods: Any) -> list[MethodVariant]:
     return list(found.values())
 
 
-def _expand(method: Any) -> Iterator[MethodVariant]:
+def _expand(method: Any, design: Design) -> Iterator[MethodVariant]:
     """The variants of one entry in the list of methods."""
     if isinstance(method, str):
         for text in _COMMA_OUTSIDE_BRACKETS.split(method):
             if not (match := _NAME_AND_BRACKETS.fullmatch(text)):
                 raise InputError(f"expected a method such as hls or hls[population=10], found {shown(text)}")
             given = split_assignments(match[2].split(",") if match[2] else [])
-            yield from _grid(match[1], {name: value.split("/") for name, value in given.items()})
+            yield from _grid(match[1], {name: value.split("/") for name, value in given.items()}, design)
     elif callable(method):
-        yield from _grid(method, {})
+        yield from _grid(method, {}, design)
     elif isinstance(method, tuple) and len(method) == 2 and isinstance(method[1], Mapping):
         choices = {
             name: list(value) if isinstance(value, list | tuple) else [value]
             for name, value in method[1].items()
         }
-        yield from _grid(method[0], choices)
+        yield from _grid(method[0], choices, design)
     else:
         raise InputError(f"expected a method's name or a function, found {shown(method)}")
 
 
-def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[MethodVariant]:
-    """A variant for each combination of the parameters' values."""
+def _grid(method: Any, choices: dict[str, list[Any]], design: Design) -> Iterator[MethodVariant]:
+    """A variant for each combination of the parameters' values that the design takes."""
     if isinstance(method, str):
         name = method
         function = load_function(method) if ":" in method else None
@@ -81,8 +82,8 @@ def _grid(method: Any, choices: dict[str, list[Any]]) -> Iterator[MethodVariant]
         function = method
     else:
         raise InputError(f"expected a method's name or a function, found {shown(method)}")
-    for values in itertools.product(*choices.values()):
-        given = dict(zip(choices, values, strict=True))
+    for levels in design([len(values) for values in choices.values()]):
+        given = {key: choices[key][level] for key, level in zip(choices, levels, strict=True)}
         if function:
             params = {key: literal(value) for key, value in given.items()}
         else:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from flowshop.api import SECOND_DECIMALS, ShopSolver
+from flowshop.campaigns.journal import telling_params
 from flowshop.campaigns.methods import MethodVariant
 from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances.errors import InputError
@@ -41,6 +42,7 @@ class PlannedRun(NamedTuple):
 
 def key_of(settings: Record) -> str:
     """Two runs are the same run if these agree. Journals hold the key, so it must never change."""
+    settings = settings | {"params": telling_params(settings)}
     identity = json.dumps([settings.get(name) for name in _IDENTITY], sort_keys=True)
     return hashlib.sha256(identity.encode()).hexdigest()[:KEY_LETTERS]
 

@@ -24,6 +24,9 @@ MUTATION = 0.5  # MP
 INSERTION_SHARE = 0.2  # IT / n
 CYCLES = 5  # of the MVNS
 
+RIVALS = "own", "worst"  # the choices of `child_replaces`: the source that a child competes with
+OWN, WORST_SOURCE = range(2)
+
 
 class Colony(NamedTuple):
     """The population, whose sequences the paper calls food sources, and room to work on it."""
@@ -91,15 +94,26 @@ def genetic_phase(evaluator: Evaluator, run: RunState, params: Params, colony: C
             cross(a, b, cut, colony.children[0], colony.marks)
             cross(b, a, cut, colony.children[1], colony.marks)
         child = colony.children[i % 2]
+        rival = i if params.child_replaces == OWN else _worst(colony)
         if uniform(run.random) > params.mutation:
-            replace_source(colony, i, child, op.evaluate(evaluator, run, child))
+            replace_source(colony, rival, child, op.evaluate(evaluator, run, child))
             continue
         source, target = below(run.random, jobs), below(run.random, jobs)
         for step in range(max(1, int(params.insertion_share * jobs))):
             if not run.stop[0]:
                 copy(child, colony.trial)
                 move(colony.trial, source, (target + step) % jobs)
-                replace_source(colony, i, colony.trial, op.evaluate(evaluator, run, colony.trial))
+                replace_source(colony, rival, colony.trial, op.evaluate(evaluator, run, colony.trial))
+
+
+@routine
+def _worst(colony: Colony) -> int:
+    """The first source with the highest value."""
+    worst = 0
+    for i in range(len(colony.values)):
+        if colony.values[i] > colony.values[worst]:
+            worst = i
+    return worst
 
 
 @kernel

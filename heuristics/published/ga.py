@@ -17,6 +17,7 @@ class Parameters:
     crossover: float = parameter(bee_colony.CROSSOVER, 0, 1)
     mutation: float = parameter(bee_colony.MUTATION, 0, 1)
     insertion_share: float = parameter(bee_colony.INSERTION_SHARE, 0, 1)
+    child_replaces: str = parameter("worst", choices=bee_colony.RIVALS)  # which the paper leaves open
 
 
 def solve(shop: Shop, context: EngineContext) -> None:

@@ -22,6 +22,9 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.parameters import parameter
 from flowshop.instances.shop import Shop
 
+BEST, WORST_HABITAT = range(2)  # the choices of `elite_replaces`, in their order
+DRAWN, EVERY = range(2)  # of `vns_lengths`
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -32,6 +35,10 @@ class Parameters:
     shakes: int = parameter(3, 0, 10**6)  # random insertions before the VNS, which it leaves open too
     vns: bool = parameter(True)
     self_improvement: bool = parameter(True)
+    # Where the paper can be read in more than one way. docs/papers.md gives the reasons.
+    losing_blocks: bool = parameter(True)
+    elite_replaces: str = parameter("best", choices=("best", "worst"))
+    vns_lengths: str = parameter("drawn", choices=("drawn", "every"))
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
@@ -74,7 +81,9 @@ def _hbv(evaluator: Evaluator, run: RunState, params: Params, distance: Array, b
             if uniform(run.random) < immigration[i]:
                 relink(distance, changed[i], habitats[op.roulette(emigration, run.random)], trial, places)
             elif params.self_improvement:
-                move_best_block(distance, changed[i], 1 + below(run.random, longest), False)
+                move_best_block(
+                    distance, changed[i], 1 + below(run.random, longest), not params.losing_blocks
+                )
             if uniform(run.random) < mutation[i]:
                 _destroy_and_rebuild(distance, changed[i], min(params.removed, jobs), run.random)
             values[i] = op.evaluate(evaluator, run, changed[i])
@@ -82,8 +91,12 @@ def _hbv(evaluator: Evaluator, run: RunState, params: Params, distance: Array, b
         op.sort_members(habitats, values)
         if params.vns:
             _vns(evaluator, run, params, distance, trial, longest)
-        copy(run.best, habitats[0])  # elitism, and the outcome of the VNS
-        values[0] = run.least[0]
+        if run.least[0] < values[0]:  # elitism, and the outcome of the VNS
+            replaced = 0 if params.elite_replaces == BEST else size - 1
+            op.replace_if_better(habitats, values, replaced, run.best, run.least[0])
+            op.sort_members(habitats, values)
+        else:
+            copy(run.best, habitats[0])
 
 
 @inline
@@ -200,7 +213,12 @@ def _vns(
     copy(run.best, trial)
     for _ in range(params.shakes):
         move(trial, below(run.random, len(trial)), below(run.random, len(trial)))
-    for most in 1, longest:
-        while not run.stop[0] and move_best_block(distance, trial, 1 + below(run.random, most), True) < 0:
-            pass
+    if params.vns_lengths == EVERY:
+        for length in range(1, longest + 1):
+            while not run.stop[0] and move_best_block(distance, trial, length, True) < 0:
+                pass
+    else:
+        for most in 1, longest:
+            while not run.stop[0] and move_best_block(distance, trial, 1 + below(run.random, most), True) < 0:
+                pass
     op.evaluate(evaluator, run, trial)

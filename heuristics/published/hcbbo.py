@@ -23,6 +23,9 @@ LARGEST_KEY = 4.0  # keys start between 0 and this
 SIGMA = 1e-4  # what Algorithm 4 adds to the largest key if the next is equal
 LOGISTIC_GROWTH = 4  # the logistic map is fully chaotic at this value
 INVERSE, SWAP, SEGMENT_INSERT, POINT_INSERT = range(4)  # the choices of `perturbation`, in their order
+OF_JOBS, OF_POSITIONS = range(2)  # of `keys`
+EACH_KEY, EACH_HABITAT = range(2)  # of `migration_draw`
+REPLACE, COMPETE = range(2)  # of `perturbed_elites`
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,11 @@ class Parameters:
     perturbation: str = parameter(
         "point-insert", choices=("inverse", "swap", "segment-insert", "point-insert")
     )
+    # Where the paper can be read in more than one way. docs/papers.md gives the reasons.
+    keys: str = parameter("jobs", choices=("jobs", "positions"))
+    migration_draw: str = parameter("key", choices=("key", "habitat"))
+    losing_mutation: bool = parameter(True)
+    perturbed_elites: str = parameter("replace", choices=("replace", "compete"))
 
 
 class OpenHabitat(NamedTuple):
@@ -46,6 +54,7 @@ class OpenHabitat(NamedTuple):
     value: Ints  # [1]
     ranked: Floats  # its keys, from the largest down
     trial: Ints
+    of_jobs: bool  # a key belongs to a job, and otherwise to a position
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
@@ -66,6 +75,7 @@ def _hcbbo(evaluator: Evaluator, run: RunState, params: Params) -> None:
         value=np.empty(1, np.int64),
         ranked=np.empty(jobs),
         trial=np.empty(jobs, np.int64),
+        of_jobs=params.keys == OF_JOBS,
     )
     immigration, emigration, mutation = np.empty(size), np.empty(size), np.empty(size)
     for rank in range(size):
@@ -81,7 +91,7 @@ def _hcbbo(evaluator: Evaluator, run: RunState, params: Params) -> None:
     stalled = 0
 
     while another_iteration(run):
-        _migrate(habitats, immigration, emigration, run.random)
+        _migrate(params, habitats, immigration, emigration, run.random)
         for i in range(size):
             values[i] = _mutate(evaluator, run, params, habitats[i], mutation[i], work)
         op.sort_members(habitats, values)
@@ -95,10 +105,12 @@ def _hcbbo(evaluator: Evaluator, run: RunState, params: Params) -> None:
         if stalled > params.restart_after:
             stalled = 0
             for i in range(count):
-                to_sequence(elites[i], work.order[0], work.ranked)
+                to_sequence(elites[i], work.of_jobs, work.order[0], work.ranked)
                 _disturb(work.order[0], params.perturbation, run.random)
                 elite_values[i] = op.evaluate(evaluator, run, work.order[0])
-                to_keys(work.order[0], work.ranked, elites[i])
+                to_keys(work.order[0], work.of_jobs, work.ranked, elites[i])
+                if params.perturbed_elites == REPLACE:
+                    _assign(habitats, values, i, elites[i], elite_values[i])
         for i in range(count):  # Algorithm 8
             worse = op.find_worse(values, elite_values[i], size, draws, run.random)
             if worse >= 0:
@@ -106,9 +118,10 @@ def _hcbbo(evaluator: Evaluator, run: RunState, params: Params) -> None:
 
 
 @kernel
-def to_sequence(keys: Floats, order: Ints, ranked: Floats) -> None:
-    """The largest-order-value rule of Table 1: a position gets the rank of its key, from the largest.
+def to_sequence(keys: Floats, of_jobs: bool, order: Ints, ranked: Floats) -> None:
+    """The largest-order-value rule, in O(jobs²).
 
+    The jobs go by falling key, as the text has it. Or a position gets the rank of its key, as in Table 1.
     Leaves the keys in `ranked`, made distinct by the revision of Algorithm 4.
     """
     jobs = len(keys)
@@ -116,7 +129,10 @@ def to_sequence(keys: Floats, order: Ints, ranked: Floats) -> None:
         rank = 0
         for other in range(jobs):
             rank += (keys[other] > keys[t]) | ((keys[other] == keys[t]) & (other < t))
-        order[t] = rank
+        if of_jobs:
+            order[rank] = t
+        else:
+            order[t] = rank
         ranked[rank] = keys[t]
     for i in range(jobs - 1):
         if ranked[i] == ranked[i + 1]:
@@ -128,10 +144,13 @@ def to_sequence(keys: Floats, order: Ints, ranked: Floats) -> None:
 
 
 @kernel
-def to_keys(order: Ints, ranked: Floats, keys: Floats) -> None:
+def to_keys(order: Ints, of_jobs: bool, ranked: Floats, keys: Floats) -> None:
     """The inverse: deal a habitat's own keys out so that they stand for this sequence."""
     for t in range(len(order)):
-        keys[t] = ranked[order[t]]
+        if of_jobs:
+            keys[order[t]] = ranked[t]
+        else:
+            keys[t] = ranked[order[t]]
 
 
 @routine
@@ -157,11 +176,16 @@ def _start(
 
 
 @routine
-def _migrate(habitats: Floats, immigration: Floats, emigration: Floats, random: Array) -> None:
+def _migrate(
+    params: Params, habitats: Floats, immigration: Floats, emigration: Floats, random: Array
+) -> None:
     """Algorithm 5."""
     for i in range(len(habitats)):
-        if uniform(random) < immigration[i]:
-            for t in range(habitats.shape[1]):
+        draw = uniform(random)
+        for t in range(habitats.shape[1]):
+            if t and params.migration_draw == EACH_KEY:
+                draw = uniform(random)
+            if draw < immigration[i]:
                 habitats[i, t] = habitats[op.roulette(emigration, random), t]
 
 
@@ -181,6 +205,8 @@ def _mutate(
             op.replace_if_better(
                 work.order, work.value, 0, work.trial, op.evaluate(evaluator, run, work.trial)
             )
+    elif params.losing_mutation and not run.stop[0]:
+        work.value[0] = op.reinsert(evaluator, run, work.order[0], below(run.random, jobs), True)
     elif not run.stop[0]:
         op.try_insertion(evaluator, run, work.order, work.value, 0, below(run.random, jobs), work.trial)
     return _close_habitat(work, keys)
@@ -216,7 +242,7 @@ def _disturb(order: Ints, kind: int, random: Array) -> None:
 @routine
 def _open_habitat(evaluator: Evaluator, run: RunState, keys: Floats, work: OpenHabitat) -> int:
     """Turn the keys into a sequence to work on. Returns its value."""
-    to_sequence(keys, work.order[0], work.ranked)
+    to_sequence(keys, work.of_jobs, work.order[0], work.ranked)
     work.value[0] = op.evaluate(evaluator, run, work.order[0])
     return int(work.value[0])
 
@@ -224,7 +250,7 @@ def _open_habitat(evaluator: Evaluator, run: RunState, keys: Floats, work: OpenH
 @routine
 def _close_habitat(work: OpenHabitat, keys: Floats) -> int:
     """Write the sequence back as keys. Returns its value."""
-    to_keys(work.order[0], work.ranked, keys)
+    to_keys(work.order[0], work.of_jobs, work.ranked, keys)
     return int(work.value[0])
 
 

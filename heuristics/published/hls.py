@@ -29,6 +29,8 @@ class Parameters:
     neh_start: bool = parameter(True)
     heavy_global: bool = parameter(False)  # the heavy perturbation in the global search too
     local_search: str = parameter("insertion", choices=("insertion", "exchange", "swap"))
+    # Where the paper can be read in more than one way. docs/papers.md gives the reasons.
+    reset_counter: bool = parameter(False)
 
 
 def solve(shop: Shop, context: EngineContext) -> None:
@@ -52,9 +54,7 @@ def _hls(evaluator: Evaluator, run: RunState, params: Params) -> None:
         _global_search(evaluator, run, params, members, values, trial, draws)
         for i in range(params.population):
             op.shuffle(positions, run.random)
-            for position in positions[
-                : 1 + params.further_tries
-            ]:  # the single search, then the further search
+            for position in positions[: 1 + params.further_tries]:  # the single search, then the further one
                 if run.stop[0] or _local_search(
                     evaluator, run, params, members, values, i, position, trial, spare
                 ):
@@ -71,9 +71,11 @@ def _global_search(
 ) -> None:
     """Algorithm 2."""
     op.sort_members(members, values)
+    steps = 0  # the paper's j
     for _ in range(params.global_rounds):
         for i in range(max(1, params.population // ELITE_DIVISOR)):
-            steps = 0
+            if params.reset_counter:
+                steps = 0
             while steps < params.mutation * len(trial) and not run.stop[0]:
                 copy(members[i], trial)
                 if params.heavy_global:

@@ -20,6 +20,7 @@ class Parameters:
     mutation: float = parameter(bee_colony.MUTATION, 0, 1)
     insertion_share: float = parameter(bee_colony.INSERTION_SHARE, 0, 1)
     cycles: int = parameter(bee_colony.CYCLES, 0, 10**6)
+    child_replaces: str = parameter("worst", choices=bee_colony.RIVALS)  # which the paper leaves open
 
 
 def solve(shop: Shop, context: EngineContext) -> None:

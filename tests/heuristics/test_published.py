@@ -55,19 +55,22 @@ def test_the_three_jobs_of_wang_li_and_ma():
 
 def test_the_largest_order_value_rule_of_wang_and_li():
     keys, order, ranked = np.array([1.36, 3.85, 2.55, 0.63, 2.68, 0.82]), np.zeros(6, int), np.zeros(6)
-    hcbbo.to_sequence(keys, order, ranked)
-    assert (order + 1).tolist() == [4, 1, 3, 6, 2, 5]
+    hcbbo.to_sequence(keys, False, order, ranked)
+    assert (order + 1).tolist() == [4, 1, 3, 6, 2, 5]  # their Table 1
+    hcbbo.to_sequence(keys, True, order, ranked)
+    assert (order + 1).tolist() == [2, 5, 3, 1, 6, 4]  # their text: the jobs by falling key
 
 
 @given(
     st.lists(st.sampled_from([0.0, 1.0, 1.0 + 2e-16, 2.5, 4.0]), min_size=6, max_size=6),
     st.permutations(range(6)),
+    st.booleans(),
 )
-def test_the_inverse_mapping_holds_even_with_equal_keys(keys, wanted):
+def test_the_inverse_mapping_holds_even_with_equal_keys(keys, wanted, of_jobs):
     keys, order, ranked = np.array(keys), np.zeros(6, int), np.zeros(6)
-    hcbbo.to_sequence(keys, order, ranked)
-    hcbbo.to_keys(np.array(wanted), ranked, keys)
-    hcbbo.to_sequence(keys, order, ranked)
+    hcbbo.to_sequence(keys, of_jobs, order, ranked)
+    hcbbo.to_keys(np.array(wanted), of_jobs, ranked, keys)
+    hcbbo.to_sequence(keys, of_jobs, order, ranked)
     assert order.tolist() == wanted
 
 
@@ -227,6 +230,7 @@ def test_the_bounds_own_tour_is_kept_from_a_published_method():
         {"neh_start": "false"},
         {"heavy_global": True},
         {"population": "3"},
+        {"reset_counter": True},
     ],
 )
 def test_parameters_change_the_run_and_are_reported(params):
@@ -234,6 +238,27 @@ def test_parameters_change_the_run_and_are_reported(params):
     assert plain.sequence != changed.sequence
     assert {key for key in plain.params if plain.params[key] != changed.params[key]} == set(params)
     assert list(plain.params.values())[:5] == [20, 4, 0.3, 6, 15]
+
+
+@pytest.mark.parametrize(
+    ("method", "kind", "reading"),
+    [
+        ("hcbbo", "tardiness", {"keys": "positions"}),
+        ("hcbbo", "tardiness", {"migration_draw": "habitat"}),
+        ("hcbbo", "tardiness", {"losing_mutation": False}),
+        ("hcbbo", "tardiness", {"perturbed_elites": "compete"}),
+        ("hbv", "no-wait", {"losing_blocks": False}),
+        ("hbv", "no-wait", {"elite_replaces": "worst"}),
+        ("hbv", "no-wait", {"vns_lengths": "every"}),
+        ("idabc", "flexible", {"child_replaces": "own"}),
+    ],
+)
+def test_each_reading_is_another_algorithm(method, kind, reading):
+    shop = Instance(**random_shop(0, 60, 3, **KINDS[kind]))
+    common = {"restart_after": 0, "mutation": 0} if method == "hcbbo" else {}  # it perturbs, and is quick
+    iterations = 100 if method == "hcbbo" else 10
+    plain, changed = (run(shop, method, iterations, params=params) for params in (common, common | reading))
+    assert plain.sequence != changed.sequence
 
 
 @pytest.mark.parametrize(
