@@ -117,6 +117,7 @@ def bench(options: Namespace, clock: Clock) -> int:
                 options.instances,
                 out=options.out,
                 methods=options.methods,
+                design=options.design,
                 seeds=options.seeds,
                 time_limit=options.time_limit,
                 time_factor=options.time_factor,
@@ -144,8 +145,15 @@ def report(options: Namespace, clock: Clock) -> int:
     from flowshop.reports.report import SUFFIXES, report
 
     for path in options.out:
-        _require_output(path, SUFFIXES, "a report", *options.results, options.references)
-    made = report(options.results, references=options.references, reference_column=options.reference_column)
+        _require_output(path, SUFFIXES, "a report", *options.results, options.references, options.printed)
+    made = report(
+        options.results,
+        references=options.references,
+        reference_column=options.reference_column,
+        by=options.by,
+        measures=options.measures,
+        printed=options.printed,
+    )
     for path in options.out:
         made.write(path)
     if options.plots:

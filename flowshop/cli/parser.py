@@ -179,6 +179,12 @@ def _add_bench(commands: Any) -> None:
         help="names or MODULE:FUNCTION, with any [NAME=VALUE,...] (default: search)",
     )
     parser.add_argument(
+        "--design",
+        default="grid",
+        metavar="NAME",
+        help="of NAME=A/B/C: grid runs every combination (default), and orthogonal an array such as L9",
+    )
+    parser.add_argument(
         "--seeds", type=int, default=1, metavar="N", help="run the seeds 0 to N - 1 (default: 1)"
     )
     budget = parser.add_mutually_exclusive_group()
@@ -206,6 +212,22 @@ def _add_report(commands: Any) -> None:
         help="CSV with the columns instance and best, or none for the best run (default: published values)",
     )
     parser.add_argument("--reference-column", default="best", metavar="NAME", help="another column than best")
+    parser.add_argument(
+        "--by",
+        default="size",
+        metavar="TRAITS",
+        help="size (default), shop, set, folder, jobs, stages, machines, setup_level or name:PATTERN; "
+        "several with commas",
+    )
+    parser.add_argument(
+        "--measures",
+        default="mean",
+        metavar="LIST",
+        help="a table for each of mean (default), best, spread, sd, value, least, gap or seconds",
+    )
+    parser.add_argument(
+        "--printed", metavar="TABLE", help="add a paper's figures: a CSV file, hls-30, hcbbo-180, hbv-5, ..."
+    )
     parser.add_argument(
         "--out", action="append", default=[], metavar="FILE", help=".html, .csv, .md or .tex; may be repeated"
     )

@@ -1,6 +1,7 @@
 """Sections as plain text, Markdown, LaTeX and HTML. Names stay text in each."""
 
 import re
+from collections.abc import Callable
 from html import escape
 
 from flowshop.reports.sections import Section
@@ -12,6 +13,7 @@ _LATEX = {
     "^": r"\textasciicircum{}",
     "×": r"$\times$",
     "–": "--",
+    "†": r"$^\dagger$",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
@@ -23,9 +25,20 @@ _LATEX = {
 }
 
 
+def _cells(section: Section, write: Callable[[str, int], str], bold: str) -> list[list[str]]:
+    """The headings and the rows. `write` takes a cell and its column, and `bold` has a %s for the result."""
+    return [
+        [
+            (bold if (row, column) in section.bold else "%s") % write(cell, column)
+            for column, cell in enumerate(cells)
+        ]
+        for row, cells in enumerate([section.columns, *section.rows], -1)
+    ]
+
+
 def as_text(section: Section) -> str:
-    """Columns that spaces align."""
-    table = [section.columns, *section.rows] if section.rows else []
+    """Columns that spaces align. A star stands for bold."""
+    table = _cells(section, lambda cell, _: cell, "*%s") if section.rows else []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [
         "  ".join(
@@ -43,8 +56,8 @@ def as_markdown(section: Section) -> str:
         return re.sub(r"[\\`*_\[\]<>|$&~#]", r"\\\g<0>", text).replace("\n", " ")
 
     rule = tuple("--:" if i in section.numeric else "---" for i in range(len(section.columns)))
-    table = [section.columns, rule, *section.rows] if section.rows else []
-    lines = "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in table)
+    headings, *rows = _cells(section, lambda cell, _: escaped(cell), "**%s**")
+    lines = "\n".join(f"| {' | '.join(row)} |" for row in [headings, rule, *rows]) if rows else ""
     return "\n\n".join(filter(None, [f"## {escaped(section.title)}", lines, *map(escaped, section.notes)]))
 
 
@@ -54,12 +67,8 @@ def as_latex(section: Section) -> str:
     def escaped(text: str) -> str:
         return "".join(_LATEX.get(sign, sign) for sign in text)
 
-    def line(row: tuple[str, ...]) -> str:
-        cells = [
-            re.sub("^-", "$-$", cell) if i in section.numeric else cell
-            for i, cell in enumerate(map(escaped, row))
-        ]
-        return " & ".join(cells) + r" \\"
+    def written(cell: str, column: int) -> str:
+        return re.sub("^-", "$-$", escaped(cell)) if column in section.numeric else escaped(cell)
 
     def alignment_of(index: int, name: str) -> str:
         if index in section.numeric:
@@ -67,12 +76,13 @@ def as_latex(section: Section) -> str:
         return "p{5cm}" if name == "sequence" else "l"  # a sequence is long, and must wrap
 
     alignment = "".join(alignment_of(index, name) for index, name in enumerate(section.columns))
+    headings, *rows = (" & ".join(row) + r" \\" for row in _cells(section, written, r"\textbf{%s}"))
     table = [
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
-        line(section.columns),
+        headings,
         r"\hline",
-        *map(line, section.rows),
+        *rows,
         r"\hline",
         r"\end{tabular}",
     ]
@@ -85,18 +95,18 @@ def as_latex(section: Section) -> str:
 def as_html(section: Section, level: int = 3) -> str:
     """A heading of this level and a table, with the classes that the report's page styles."""
 
-    def line(row: tuple[str, ...], tag: str) -> str:
+    def line(row: list[str], tag: str, is_total: bool = False) -> str:
         cells = []
         for index, cell in enumerate(row):
             opening = f"<{tag} class=n>" if index in section.numeric else f"<{tag}>"
-            cells.append(f"{opening}{escape(cell)}</{tag}>")
-        is_total = section.columns[0] == "size" and row[0] == "all"
+            cells.append(f"{opening}{cell}</{tag}>")
         opening = "<tr class=all>" if is_total else "<tr>"
         return f"{opening}{''.join(cells)}</tr>"
 
     table = ""
     if section.rows:
-        rows = "\n".join(line(row, "td") for row in section.rows)
-        table = f"<div class=scroll><table><thead>{line(section.columns, 'th')}</thead>\n{rows}</table></div>"
+        headings, *cells = _cells(section, lambda cell, _: escape(cell), "<strong>%s</strong>")
+        rows = "\n".join(line(row, "td", index in section.totals) for index, row in enumerate(cells))
+        table = f"<div class=scroll><table><thead>{line(headings, 'th')}</thead>\n{rows}</table></div>"
     notes = "".join(f"<p class=note>{escape(note)}</p>" for note in section.notes)
     return f"<h{level}>{escape(section.title)}</h{level}>\n{table}{notes}"

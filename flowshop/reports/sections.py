@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from flowshop.reports.grouping import ALL
 from flowshop.reports.statistics import MAIN_LEVEL, Comparison
 from flowshop.reports.study import Row, Study
 from flowshop.result_data import sequence_text
@@ -13,6 +14,7 @@ KEY = (
     "of any run, and optimal counts the runs that meet that bound. A method is between at_least and at_most "
     "percent above the optimum, which lies between that bound and the best value of any run."
 )
+ONLY_ON_REQUEST = "sd", "value", "least"  # the main table is wide enough without these
 
 
 class Section(NamedTuple):
@@ -23,13 +25,18 @@ class Section(NamedTuple):
     rows: Sequence[tuple[str, ...]] = ()
     numeric: range = range(0)  # the columns to align right
     notes: Sequence[str] = ()
+    bold: frozenset[tuple[int, int]] = frozenset()  # the row and the column of each best figure
+    totals: frozenset[int] = frozenset()  # the rows that sum up others
 
 
 def results(study: Study) -> Section:
     """The main table."""
-    rows = [tuple(map(text_of, row)) for row in study.rows()]
-    numeric = _between(Row._fields, "shops", "at_most")
-    return Section(study.title, Row._fields, rows, numeric, notes=study.notes())
+    fields = [field for field in Row._fields if field not in ("group", *ONLY_ON_REQUEST)]
+    columns = (*(trait.name for trait in study.traits), *fields)
+    rows = [(*row.group, *(text_of(getattr(row, field)) for field in fields)) for row in study.rows()]
+    totals = frozenset(index for index, row in enumerate(study.rows()) if row.group[-1] == ALL)
+    numeric = _between(columns, "shops", "at_most")
+    return Section(study.title, columns, rows, numeric, notes=study.notes(), totals=totals)
 
 
 def tests(comparison: Comparison) -> list[Section]:

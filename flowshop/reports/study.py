@@ -2,19 +2,35 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from flowshop.campaigns.journal import telling_params
 from flowshop.instances.arrays import Floats
+from flowshop.instances.generators.recipes import LEVELS
+from flowshop.reports.grouping import ALL, Record, Trait, natural_order
 from flowshop.reports.references import References
 from flowshop.result_data import excess
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
-Record = dict[str, Any]
+Group = tuple[str, ...]  # a value of each trait by which the shops are grouped
+
+# The fields of `Row` that a table of shops by methods can show, and how its title begins.
+MEASURES = {
+    "mean": "Mean deviation (%)",
+    "best": "Deviation of the best run (%)",
+    "spread": "Standard deviation of the deviations",
+    "sd": "Standard deviation of a shop's values",
+    "value": "Mean value",
+    "least": "Value of the best run",
+    "gap": "Proven gap (%)",
+    "seconds": "Seconds",
+}
 
 # A run counts as overrun beyond OVERRUN_FACTOR × its limit + OVERRUN_SECONDS. Less is the jitter of stopping.
 OVERRUN_FACTOR = 1.05
@@ -33,7 +49,6 @@ class ShopValues(NamedTuple):
     """A shop, and the values that its runs are measured against."""
 
     name: str
-    size: tuple[int, int]
     reference: float
     published: bool  # otherwise the reference is the best value of any run
     is_assumed: bool  # the published value was matched by the shop's name alone
@@ -59,7 +74,7 @@ class MeasuredRun(NamedTuple):
 class Row(NamedTuple):
     """One line of the main table."""
 
-    size: str
+    group: Group
     method: str
     shops: int
     runs: int
@@ -73,6 +88,10 @@ class Row(NamedTuple):
     at_least: float
     at_most: float
     reference: str  # whether the deviations are from published values
+    # In the objective's units, for each shop and then on the mean.
+    sd: float  # the standard deviation of the runs' values, over R and not R − 1: (16) of Zhao et al. (2019)
+    value: float
+    least: float
 
 
 @dataclass(frozen=True)
@@ -83,30 +102,39 @@ class Study:
     runs: list[MeasuredRun]
     shops: list[list[MeasuredRun]]  # the same runs, by shop
     methods: list[str]
+    traits: list[Trait]
 
     def rows(self) -> list[Row]:
-        """A row for each size and method, and for each method over all sizes."""
-        sizes = grouped(self.runs, lambda run: run.shop.size)
-        parts = {f"{jobs}×{stages}": runs for (jobs, stages), runs in sorted(sizes.items())}
-        if len(parts) > 1:
-            parts["all"] = self.runs
-        by_method = {size: grouped(runs, lambda run: run.method) for size, runs in parts.items()}
-        return [
-            _row(size, method, own[method])
-            for size, own in by_method.items()
-            for method in self.methods
-            if method in own
-        ]
+        """A row for each group and method."""
+        return [row for own in self.summaries.values() for row in own.values()]
+
+    @cached_property
+    def groups(self) -> dict[Group, list[MeasuredRun]]:
+        """The runs of each group of shops, in order. Groups that share their first traits have a total."""
+        return dict(_split(self.runs, self.traits))
+
+    @cached_property
+    def summaries(self) -> dict[Group, dict[str, Row]]:
+        """The rows by group and method."""
+        by_method = {group: grouped(runs, lambda run: run.method) for group, runs in self.groups.items()}
+        return {
+            group: {method: _row(group, method, own[method]) for method in self.methods if method in own}
+            for group, own in by_method.items()
+        }
 
     def means(self) -> Floats:
         """[shop, method]: the mean deviation, on the shops that every method ran."""
-        by_method = [grouped(runs, lambda run: run.method) for runs in self.shops]
-        rows = [
-            [np.mean([run.deviation for run in own[method]]) for method in self.methods]
-            for own in by_method
-            if len(own) == len(self.methods)
-        ]
-        return np.array(rows, float).reshape(-1, len(self.methods))
+        return _mean_deviations(self.shops, self.methods)
+
+    def blocks(self, methods: list[str]) -> tuple[str, Floats]:
+        """What a block is, and the mean deviations [block, method] on the blocks that all these methods ran.
+
+        The blocks are the shops. If the methods share only one, they are its seeds.
+        """
+        shared = [runs for runs in self.shops if {run.method for run in runs} >= set(methods)]
+        if len(shared) != 1:
+            return "shop", _mean_deviations(shared, methods)
+        return "seed", _mean_deviations(grouped(shared[0], lambda run: run.record["seed"]).values(), methods)
 
     def beating_references(self) -> list[MeasuredRun]:
         """The runs that beat a published reference, the furthest first."""
@@ -135,7 +163,47 @@ class Study:
             "Shops whose reference is below a proven bound, so that no schedule can reach it": unreachable,
             "Runs that overran their time limit": overruns,
         }
-        return [f"{text}: {count}." for text, count in counts.items() if count]
+        notes = [f"{text}: {count}." for text, count in counts.items() if count]
+        if self._merges_setup_levels():
+            notes.append("These rows merge levels of setups: group by setup_level,size to keep them apart.")
+        return notes
+
+    def _merges_setup_levels(self) -> bool:
+        """Does a row hold several of the literature's levels?"""
+        return any(
+            len({run.record.get("setup_level") for run in runs} & set(LEVELS)) > 1
+            for group, runs in self.groups.items()
+            if ALL not in group
+        )
+
+
+def _split(runs: list[MeasuredRun], traits: list[Trait]) -> Iterator[tuple[Group, list[MeasuredRun]]]:
+    """Group by the first trait, and each part by the others."""
+    if not traits:
+        yield (), runs
+        return
+    parts = grouped(runs, lambda run: traits[0].of(run.record))
+    for value in sorted(parts, key=natural_order):
+        name = f'"{value}"' if value == ALL else value  # a shop of this name is no total
+        yield from (((name, *rest), own) for rest, own in _split(parts[value], traits[1:]))
+    if len(parts) > 1:
+        yield (ALL,) * len(traits), runs
+
+
+def _mean_deviations(blocks: Iterable[list[MeasuredRun]], methods: list[str]) -> Floats:
+    """[block, method], without the blocks that lack a method."""
+    by_method = [grouped(runs, lambda run: run.method) for runs in blocks]
+    rows = [
+        [np.mean([run.deviation for run in own[method]]) for method in methods]
+        for own in by_method
+        if own.keys() >= set(methods)
+    ]
+    return np.array(rows, float).reshape(-1, len(methods))
+
+
+def shops_in(runs: list[MeasuredRun]) -> list[Record]:
+    """One record of each shop."""
+    return list({(run.shop.name, run.record["hash"]): run.record for run in runs}.values())
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -146,20 +214,19 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     return groups
 
 
-def studies_of(records: list[Record], references: References) -> list[Study]:
+def studies_of(records: list[Record], references: References, traits: list[Trait]) -> list[Study]:
     """A study for each objective and flow, since their values cannot be compared."""
     problems = grouped(records, lambda record: f"{record['objective']}, {record['flow']} flow")
-    return [_study(title, own, references) for title, own in problems.items()]
+    return [_study(title, own, references, traits) for title, own in problems.items()]
 
 
-def _study(title: str, records: list[Record], references: References) -> Study:
+def _study(title: str, records: list[Record], references: References, traits: list[Trait]) -> Study:
     """Measure the records of one objective and flow."""
     labels = _labels(records)
     by_shop = grouped(records, lambda record: (record["instance"], record["hash"]))
     shops = [_measured(shop_records, labels, references) for shop_records in by_shop.values()]
-    return Study(
-        title, runs=[run for runs in shops for run in runs], shops=shops, methods=list(labels.values())
-    )
+    runs = [run for own in shops for run in own]
+    return Study(title, runs=runs, shops=shops, methods=list(labels.values()), traits=traits)
 
 
 def _measured(
@@ -171,7 +238,6 @@ def _measured(
     published = references.find(first)
     shop = ShopValues(
         name=first["instance"],
-        size=(first["jobs"], first["stages"]),
         reference=min(values) if published is None else published.value,
         published=published is not None,
         is_assumed=published is not None and published.is_assumed,
@@ -191,14 +257,19 @@ def _measured(
     ]
 
 
-def _variant(record: Record) -> _Variant:
-    """What sets the run's method apart from others of the same name."""
+def budget_of(record: Record) -> str:
+    """The run's limits, in words."""
     factor = record.get("time_factor")
     budget = f"{record['time_limit']:g} s" if factor is None else f"factor {factor:g}"
     if iterations := record.get("iteration_limit"):
         budget += f", {iterations} iterations"
-    version = json.dumps([record.get("code"), record.get("params")], sort_keys=True)
-    return _Variant(record["method"], budget, version)
+    return budget
+
+
+def _variant(record: Record) -> _Variant:
+    """What sets the run's method apart from others of the same name."""
+    version = json.dumps([record.get("code"), telling_params(record)], sort_keys=True)
+    return _Variant(record["method"], budget_of(record), version)
 
 
 def _labels(records: list[Record]) -> dict[_Variant, str]:
@@ -217,8 +288,8 @@ def _labels(records: list[Record]) -> dict[_Variant, str]:
     return labels
 
 
-def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
-    """Sum up one method's runs on the shops of one size."""
+def _row(group: Group, method: str, runs: list[MeasuredRun]) -> Row:
+    """Sum up one method's runs on the shops of one group."""
     shops = list(grouped(runs, lambda run: (run.shop.name, run.record["hash"])).values())
 
     def over_shops(measure: Callable[[MeasuredRun], float], combine: Any = np.mean) -> float:
@@ -226,7 +297,7 @@ def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
         return float(np.mean([combine([measure(run) for run in shop_runs]) for shop_runs in shops]))
 
     return Row(
-        size=size,
+        group=group,
         method=method,
         shops=len(shops),
         runs=len(runs),
@@ -239,6 +310,9 @@ def _row(size: str, method: str, runs: list[MeasuredRun]) -> Row:
         at_least=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.best)),
         at_most=over_shops(lambda run: 100 * excess(run.record["value"], run.shop.bound)),
         reference=_kind_of_reference([shop_runs[0].shop for shop_runs in shops]),
+        sd=over_shops(lambda run: run.record["value"], np.std),
+        value=over_shops(lambda run: run.record["value"]),
+        least=over_shops(lambda run: run.record["value"], min),
     )
 
 

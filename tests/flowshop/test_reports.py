@@ -148,7 +148,7 @@ def test_names_stay_text(command):
     assert ("<b>" in page, "&lt;b&gt;x" in page, page.count("<img"), re.search("https?:", page)) == (
         False,
         True,
-        4,
+        5,
         None,
     )
     assert r"\$a\textasciicircum{}\$\_\%\&" in Path("report.tex").read_text()
@@ -156,7 +156,7 @@ def test_names_stay_text(command):
         "'=1+1",
         *names[1:],
     ]
-    assert len(list(Path("plots").iterdir())) == 8
+    assert len(list(Path("plots").iterdir())) == 10
 
 
 def test_an_empty_journal_is_bad_input(command):
