@@ -1,6 +1,7 @@
 """The papers' algorithms: their worked examples, their operators, and whole runs."""
 
 import random
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 import flowshop
 from flowshop import InputError, Instance
-from flowshop.heuristics.published import bee_colony, evaluators, hbv, hcbbo, hls, neh, operators
+from flowshop.heuristics.published import bee_colony, evaluators, hbv, hcbbo, hls, idabc, neh, operators
 from flowshop.instances.decoding import decode
 from flowshop.instances.instance_data import in_ticks
 from flowshop.instances.kernels.jit import kernel
@@ -243,22 +244,26 @@ def test_parameters_change_the_run_and_are_reported(params):
 @pytest.mark.parametrize(
     ("method", "kind", "reading"),
     [
-        ("hcbbo", "tardiness", {"keys": "positions"}),
-        ("hcbbo", "tardiness", {"migration_draw": "habitat"}),
-        ("hcbbo", "tardiness", {"losing_mutation": False}),
-        ("hcbbo", "tardiness", {"perturbed_elites": "compete"}),
-        ("hbv", "no-wait", {"losing_blocks": False}),
-        ("hbv", "no-wait", {"elite_replaces": "worst"}),
-        ("hbv", "no-wait", {"vns_lengths": "every"}),
-        ("idabc", "flexible", {"child_replaces": "own"}),
+        (hcbbo, "tardiness", {"keys": "positions"}),
+        (hcbbo, "tardiness", {"migration_draw": "habitat"}),
+        (hcbbo, "tardiness", {"losing_mutation": False}),
+        (hcbbo, "tardiness", {"perturbed_elites": "compete"}),
+        (hbv, "no-wait", {"losing_blocks": False}),
+        (hbv, "no-wait", {"elite_replaces": "worst"}),
+        (hbv, "no-wait", {"vns_lengths": "every"}),
+        (idabc, "flexible", {"child_replaces": "own"}),
     ],
 )
 def test_each_reading_is_another_algorithm(method, kind, reading):
-    shop = Instance(**random_shop(0, 60, 3, **KINDS[kind]))
-    common = {"restart_after": 0, "mutation": 0} if method == "hcbbo" else {}  # it perturbs, and is quick
-    iterations = 100 if method == "hcbbo" else 10
-    plain, changed = (run(shop, method, iterations, params=params) for params in (common, common | reading))
-    assert plain.sequence != changed.sequence
+    shop = ticks(random_shop(0, 30, 6, **KINDS[kind] | ({"machines": [2] * 6} if kind == "flexible" else {})))
+    common = {"restart_after": 0, "mutation": 0} if method is hcbbo else {}  # it perturbs, and is quick
+
+    def best(seed, params):
+        context = replace(new_context(shop), seed=seed, iterations=10, parameters=method.Parameters(**params))
+        method.solve(shop, context)
+        return context.shared.best.value
+
+    assert any(best(seed, common) != best(seed, common | reading) for seed in range(20))
 
 
 @pytest.mark.parametrize(
