@@ -3,12 +3,11 @@
 import copy
 import dataclasses
 import math
-from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, cast
+from typing import Any, Generic, NoReturn, Self, TypeVar, cast
 
 import numpy as np
 
 from flowshop.instances import fields, job_labels, limits, traits, unscaling, validation, working_hours
-from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.errors import InputError, choose, shown
 from flowshop.instances.flows import BUFFERED, FLOWS
 from flowshop.instances.objectives import MAKESPAN, OBJECTIVES
@@ -35,14 +34,6 @@ class _ReadBack(Generic[Value]):
         value = unscaling.read_back(instance._shop, self.field)
         vars(instance)[self.field.key] = value
         return cast(Value, value)
-
-
-class _Setups(NamedTuple):
-    """The setups of a shop, still in the user's units."""
-
-    matrices: list[Floats]
-    of_machine: Ints  # its matrix, or -1
-    families: job_labels.Families | None  # None if the matrices are between jobs
 
 
 class InstanceData:
@@ -102,7 +93,7 @@ class InstanceData:
         }
         clock = working_hours.read_wall_clock(origin, time_unit, has_shifts=bool(shifts))
         reader = validation.FieldReader(values, jobs, stages, machines, clock)
-        changeovers = _read_setups(reader, job_labels.read_families(family, families, reader.jobs))
+        changeovers = job_labels.read_setups(reader, family, families)
         stated, time_scale, weight_scale = _scaled_shop(
             reader, changeovers, clock, read_shifts(shifts, reader.stages, reader.machines)
         )
@@ -124,13 +115,9 @@ class InstanceData:
             _shop=shop,
             _carried=job_labels.read_carried(carried, reader.jobs),
         )
-        if changeovers.families:  # they stay as given, also those that cannot occur between these jobs
-            as_given = [_as_tuples(matrix) for matrix in changeovers.matrices]
-            vars(self).update(
-                family=changeovers.families.of_job,
-                families=changeovers.families.names,
-                family_setups=unscaling.by_stage(shop, as_given),
-            )
+        if grouped := changeovers.families:  # they stay as given, also the setups that no job needs
+            as_given = unscaling.by_stage(shop, changeovers.as_tuples())
+            vars(self).update(family=grouped.of_job, families=grouped.names, family_setups=as_given)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, such as `replace(flow="no-wait")`."""
@@ -217,25 +204,11 @@ def in_ticks(instance: InstanceData) -> Shop:
     return instance._shop
 
 
-def _read_setups(reader: validation.FieldReader, families: job_labels.Families | None) -> _Setups:
-    """Require setups between jobs or between families, or none."""
-    if reader.has("family_setups") != (families is not None):
-        raise InputError("family and family_setups go together: one is missing")
-    if families is None:
-        return _Setups(*reader.setups("setups", "job", reader.jobs), None)
-    if reader.has("setups"):
-        raise InputError("give setups or family_setups, not both")
-    matrices, of_machine = reader.setups("family_setups", "family", families.names)
-    return _Setups(matrices, of_machine, families if matrices else None)
-
-
-def _as_tuples(matrix: Floats) -> tuple[tuple[float, ...], ...]:
-    """A matrix as a field reads back: whole numbers are ints."""
-    return tuple(tuple(time if time % 1 else int(time) for time in row) for row in matrix.tolist())
-
-
 def _scaled_shop(
-    reader: validation.FieldReader, changeovers: _Setups, clock: WallClock | None, shifts: tuple[Shift, ...]
+    reader: validation.FieldReader,
+    changeovers: job_labels.Setups,
+    clock: WallClock | None,
+    shifts: tuple[Shift, ...],
 ) -> tuple[Shop, Scale, Scale]:
     """The shop in whole ticks under the default rules, and the scales of its times and of its weights.
 

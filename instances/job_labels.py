@@ -33,7 +33,35 @@ class Families(NamedTuple):
         return [matrix[np.ix_(used, used)] * can_occur for matrix in matrices], rows
 
 
-def read_families(family: Any, families: Any, jobs: tuple[str, ...]) -> Families | None:
+class Setups(NamedTuple):
+    """The setups of a shop, still in the user's units."""
+
+    matrices: list[Floats]
+    of_machine: Ints  # its matrix, or -1
+    families: Families | None  # None if the matrices are between jobs
+
+    def as_tuples(self) -> list[tuple[tuple[float, ...], ...]]:
+        """The matrices as a field reads back: whole numbers are ints."""
+        return [
+            tuple(tuple(time if time % 1 else int(time) for time in row) for row in matrix.tolist())
+            for matrix in self.matrices
+        ]
+
+
+def read_setups(reader: validation.FieldReader, family: Any, names: Any) -> Setups:
+    """Require setups between jobs or between families, or none."""
+    families = _families(family, names, reader.jobs)
+    if reader.has("family_setups") != (families is not None):
+        raise InputError("family and family_setups go together: one is missing")
+    if families is None:
+        return Setups(*reader.setups("setups", "job", reader.jobs), None)
+    if reader.has("setups"):
+        raise InputError("give setups or family_setups, not both")
+    matrices, of_machine = reader.setups("family_setups", "family", families.names)
+    return Setups(matrices, of_machine, families if matrices else None)
+
+
+def _families(family: Any, families: Any, jobs: tuple[str, ...]) -> Families | None:
     """Require each job's family. Unless listed, the families come in the order of their first jobs."""
     if family is None:
         if families is not None:

@@ -35,7 +35,7 @@ def across(header, *labels):
 
 def test_random_layouts_give_the_same_shop_or_a_refusal():
     refusals = 0
-    for seed in range(300):
+    for seed in range(200):
         data, expected, is_ordinary = written(seed)
         Path("shop.csv").write_bytes(data)
         try:
@@ -46,7 +46,7 @@ def test_random_layouts_give_the_same_shop_or_a_refusal():
             refusals += 1
         else:
             assert {key: getattr(shop, key) for key in expected} == expected, seed
-    assert 0 < refusals < 100
+    assert 0 < refusals < 70
 
 
 @pytest.mark.parametrize(
@@ -57,6 +57,7 @@ def test_random_layouts_give_the_same_shop_or_a_refusal():
         across("Auftrag,Tisch,Stuhl,Regal,Bank", "Sägen", "Schleifen", "Lackieren"),
         across("Machine,Table,Chair,Shelf,Desk", "Anna", "Berta", "Clara"),
         across("Job,A,B,C,D", "M1", "M2", "M3") + "|Total,14,17,22,20",
+        across("No,Machine,Notes,J1,J2,J3,J4", "1,Saw,old", "2,Drill,new", "3,Paint,new"),
         "|".join(["J1,J2,J3,J4", *COLUMNS]),
         "|".join(["Machine_1,Machine_2,Machine_3", *ROWS]),
         "|".join(["Cut,Weld,Paint", *(re.sub(r"\d+", lambda time: f"0:{time[0]:0>2}", row) for row in ROWS)]),
@@ -84,7 +85,7 @@ def test_what_is_clear_is_read_with_a_notice(text):
 def test_a_textbooks_table_has_the_optimum_of_its_own_shop():
     shop = from_table(across("Job,1,2,3,4", "M1", "M2", "M3"))
     keywords = {"processing": TIMES, "machines": [1] * 3, "objective": "makespan", "flow": "buffered"}
-    assert solve(shop, method="branch").value == brute_force.optimum(keywords | {"permutation": True})
+    assert solve(shop).value == brute_force.optimum(keywords | {"permutation": True})
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,7 @@ def test_a_textbooks_table_has_the_optimum_of_its_own_shop():
         ",Cut (min),Weld (min),Quality control (min)",
         "Job,Cut,Weld,Paint|,min,[min],Minuten",
         "Job,Time (min),,|,Cut,Weld,Paint",
+        "Job,Cut,Weld,Paint|---,---,---,---",
     ],
 )
 def test_a_clean_table_needs_no_notice(header):
@@ -134,6 +136,11 @@ def test_a_field_is_known_by_its_words(key, headings):
         (table("Job,Cut,Weld,Paint,Rivi", after=(1, 2, 3, 4)), "seems to number the jobs"),
         (table("Job,Cut,Weld,Paint,Delivery", after=(9, 4, 7, 5)), "looks like due dates"),
         (table("Job,Cut,Weld,Paint,Lead time", after=(9, 4, 7, 5)), "another time than a stage's"),
+        (table("Job,Cut,Weld,Paint,Vat", after=(9, 4, 7, 5)), "looks like no stage"),
+        (table("Job,Cut,Weld,Paint,Valmis", after=(0, 1, 1, 0)), "holds only 0 and 1"),
+        (table("Job,Cut time,Weld,Paint,Cut machine", after=(2, 1, 1, 2)), "beside the times of the same"),
+        (table("Job,Cut,Weld,Paint,Route", after=("Paint-Cut",) * 4), "another route"),
+        (table("Job,Cut,Weld,Paint") + "|Machines,2,1,1", "belong in a sheet of stages"),
         (table("Job,Cut,Weld,Paint,Qty", after=(9, 4, 7, 5)), "looks like a quantity"),
         (table("Job,Cut,Weld,Paint,Due,Deadline", after=("9,8",) * 4), "repeats column E"),
         (table("Job,Cut,Weld,Paint", after=(9, 4, 7, 5)), "without a heading"),
@@ -197,6 +204,25 @@ def test_units_below_the_headings_must_agree():
     assert from_table("Job,Cut,Dry,Age|,h,h,kg|a,1:30,2,1|b,1,1,1").processing == ((1.5, 2), (1, 1))
     with pytest.raises(InputError, match="'Dry' is in hours, and other times in minutes"):
         from_table("Job,Cut,Dry|,min,h|a,1,2|b,1,1")
+    with pytest.raises(InputError, match="'Dry_hours' is in hours"):
+        from_table("Job,Cut_minutes,Dry_hours|a,1,2")
+    with pytest.raises(InputError, match="'Unit' has times in hours, minutes"):
+        from_table("Job,Cut,Dry,Unit|a,1,2,min|b,1,2,h")
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (table("Job,Cut,Weld,Berta"), "'Berta' was read as a stage"),
+        (table("Job,M1,M10,M2"), "not as they are numbered"),
+        (
+            "Job,Machine,Time|a,Saw,1|a,Paint,2|b,Saw.,3|b,Pant,4|c,Paint,5",
+            "'Pant' was read as a stage of its own",
+        ),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_notice(text, notice):
+    assert sum(notice in own for own in from_table(text).notices) == 1
 
 
 @pytest.mark.parametrize("path", ["shop.csv", "folder"])

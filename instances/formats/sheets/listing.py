@@ -68,6 +68,7 @@ def listing_of_routes(
     """A job skips the stages that its route lacks."""
     stages = routes.flow_order(found, options.stages, list(machines))
     reader.numbers.notices.append(f"the routes give the stages in the order {listed(stages)}")
+    reader.numbers.notices += routes.notices_of_slips(found, stages)
     named = {stage: routes.machines_in(found, stage) for stage in stages}
     listing = Listing(list(found))
     for stage, names in named.items():

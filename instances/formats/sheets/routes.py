@@ -1,5 +1,6 @@
 """From a row for each operation to the order of the stages, which all the jobs' routes must agree on."""
 
+import difflib
 import heapq
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +15,8 @@ from flowshop.instances.formats.sheets.cells import Numbers
 from flowshop.instances.formats.sheets.roles.settling import Roles
 from flowshop.instances.formats.sheets.roles.stated import flag
 from flowshop.instances.formats.sheets.table import Cell, Row
+
+LIKENESS_OF_A_SLIP = 0.8  # by difflib: one wrong letter in five
 
 
 class Step(NamedTuple):
@@ -147,3 +150,17 @@ def _job_shop(
     if step.number is None:
         cause += ". If only the rows are out of order, give the order of the stages with --stages"
     return step.stage.error(cause)
+
+
+def notices_of_slips(routes: Mapping[str, Route], stages: list[str]) -> list[str]:
+    """A misspelt stage becomes one of its own, which a single job visits in place of the right one."""
+    notices = []
+    for stage in stages:
+        visits = [route for route in routes.values() if stage in route]
+        if len(visits) > 1 or any(map(str.isdecimal, stage)):
+            continue
+        others = [other for other in stages if other not in visits[0]]
+        for other in difflib.get_close_matches(stage, others, 1, LIKENESS_OF_A_SLIP):
+            place = visits[0][stage].stage.place
+            notices.append(f"{place}: {shown(stage)} was read as a stage of its own, beside {shown(other)}")
+    return notices

@@ -173,15 +173,15 @@ class Table:
         table._take(Row(self, self.header.number, ()), [self.header, *self.rows])
         return table
 
-    def turned(self) -> "Table":
-        """The table whose rows are this one's columns. Its messages still name the cells of the sheet."""
+    def turned(self, columns: Sequence[int]) -> "Table":
+        """The table whose rows are these columns. Its messages still name the cells of the sheet."""
         grid = [self.header, *self.rows]
         table = copy.copy(self)
         table.units = {}
         table._sheet_rows = [row.number for row in grid]
         header, *rows = (
             Row(table, column + 1, [row.cells[column] if column < len(row.cells) else None for row in grid])
-            for column in self.columns
+            for column in columns
         )
         table._take(header, rows)
         table._take_units()
@@ -209,6 +209,8 @@ class Table:
     def _take_units(self) -> None:
         if len(self.rows) > 1 and (units := _units_in(self.rows[0])):
             self.units |= units
+            self._take(self.header, self.rows[1:])
+        if len(self.rows) > 1 and _is_a_rule(self.rows[0]):
             self._take(self.header, self.rows[1:])
 
     def require_headings(self, rows: Iterable[Row]) -> None:
@@ -268,6 +270,16 @@ def _is_words(row: Row) -> bool:
     return all(isinstance(cell, str) and re.search(r"[^\W\d]", cell) for cell in cells)
 
 
+def _is_a_rule(row: Row) -> bool:
+    """Is it a line of dashes or other signs, as stands below the headings of a report?"""
+    return all(re.fullmatch(r"[\W_]+", row.text_or_nothing(column)) for column in row.filled)
+
+
+def _is_without_numbers(row: Row) -> bool:
+    cells = (row.cells[column] for column in row.filled)
+    return all(isinstance(cell, str) and not cell.strip()[:1].isdecimal() for cell in cells)
+
+
 def _is_lower_header(lower: Row, upper: Row) -> bool:
     """Are the two rows one header? Then the lower has a gap under "Job", and the upper beside its group."""
     if len(lower.filled) < 2 or len(upper.filled) < 2 or not _is_words(upper) or _units_in(lower):
@@ -280,9 +292,11 @@ def _is_lower_header(lower: Row, upper: Row) -> bool:
 
 def _units_in(row: Row) -> dict[int, str]:
     """The row's units by column, if it holds nothing else and one of them is of time."""
-    if not all(isinstance(row.cells[column], str) for column in row.filled):
+    if not _is_without_numbers(row):
         return {}
     texts = {column: row.text(column).lower().strip("()[]") for column in row.filled}
     times = {column: unit for column, text in texts.items() if (unit := words.time_unit(f"({text})"))}
-    is_all_units = all(column in times or _OTHER_UNITS.fullmatch(text) for column, text in texts.items())
+    is_all_units = 2 * len(times) > len(texts) or all(
+        column in times or _OTHER_UNITS.fullmatch(text) for column, text in texts.items()
+    )
     return texts | times if is_all_units and times.keys() - {0} else {}  # a job may be called S or D

@@ -90,8 +90,8 @@ def time_unit(heading: str) -> str | None:
 
 
 def squeezed(name: str) -> str:
-    """A name as it is compared between sheets: without its letter case and its spaces."""
-    return "".join(unicodedata.normalize("NFC", tidy(name)).casefold().split())
+    """A name as it is compared between sheets: without its letter case, its spaces and a final stop."""
+    return "".join(unicodedata.normalize("NFKC", tidy(name)).casefold().split()).rstrip(".,;:")
 
 
 def without_unit(name: str) -> str:

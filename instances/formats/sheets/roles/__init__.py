@@ -9,6 +9,7 @@
 - `verdicts`: what is each of the other columns?
 
 The evidence is what a heading says (`headings`, with the words of `vocabulary`), whether it belongs to a
-`series`, and what the cells below it show (`column`). What the user has `stated` goes before all of it.
-What is clear is read with a notice, and what is in doubt is refused with the choices.
+`series`, and what the cells below it show (`column`, `patterns`). What the user has `stated` goes before all
+of it, and `cautions` has a last look at the outcome. What is clear is read with a notice, and what is in
+doubt is refused with the choices.
 """

@@ -14,6 +14,7 @@ from flowshop.instances.formats.sheets.cells import Numbers, is_date_cell, secon
 from flowshop.instances.formats.sheets.roles.headings import Meaning, meaning_of
 from flowshop.instances.formats.sheets.table import Row, Table
 
+TELLING_ROWS = 100  # a column that opens with so many numbers is one of numbers
 _DIGITS = re.compile(r"[+-]?\d[\d.,' ]*")
 _WITH_A_UNIT = re.compile(r"(\d[\d.,:]* ?(?P<unit>[^\W\d]+)\.? ?)+\d*")
 _NO_VALUE = re.compile(r"#.*|tb[acd]|na|nan|null|none|unknown|(ca|approx|about)\b.*\d.*")
@@ -119,6 +120,9 @@ class Column:
     @cached_property
     def content(self) -> Content:
         """Numbers or dates if half of its cells are, so that a slip among them is refused at its cell."""
+        opening = [self._glances.at(row, self.index) for row in self.table.rows[:TELLING_ROWS]]
+        if opening and all(glance.content is Content.NUMBER for glance in opening):
+            return Content.NUMBER
         counts = Counter(glance.content for glance in self.glances)
         filled = len(self.glances) - counts[Content.EMPTY] - counts[Content.MARK]
         if not filled:

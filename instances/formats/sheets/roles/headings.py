@@ -90,6 +90,8 @@ def meaning_of(heading: str) -> Meaning:
     for topic, field in _FIELDS.items():
         if is_usual_spelling(heading, field):
             return Meaning(topic)
+    if heading.lower() in vocabulary.TWO_MEANINGS:
+        return Meaning(Topic.FACT, is_sure=False)
     said: list[Topic | None] = [topic for topic in topics_of(heading) if topic is not Topic.FILLER]
     if Topic.PLACE in said:
         place = Topic.MACHINE if Topic.LABEL in said else Topic.FACT

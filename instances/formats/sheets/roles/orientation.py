@@ -7,7 +7,7 @@ from flowshop.instances.errors import InputError, listed, shown
 from flowshop.instances.formats.options import JOBS, STAGES, ReadOptions
 from flowshop.instances.formats.sheets import words
 from flowshop.instances.formats.sheets.roles import stated
-from flowshop.instances.formats.sheets.roles.column import Column, Content, Glances
+from flowshop.instances.formats.sheets.roles.column import Column, Content, Glances, columns_of
 from flowshop.instances.formats.sheets.roles.headings import is_label, meaning_of, words_of
 from flowshop.instances.formats.sheets.roles.series import series_in
 from flowshop.instances.formats.sheets.roles.vocabulary import Topic
@@ -31,11 +31,40 @@ def with_jobs_in_rows(
     known = {words.squeezed(name) for name in (*stages, *(options.stages or ()))}
     rows = options.rows or _rows_by_evidence(table, glances, options, known, notices)
     if rows == STAGES:
-        table = table.turned()
+        table = _turned(table, glances, notices)
     if _has_header(table, glances, options):
         return table
     notices.append(f"the stages have no names, and {table.header.title} was read as a job")
     return table.without_header()
+
+
+def _turned(table: Table, glances: Glances, notices: list[str]) -> Table:
+    """The stages' names become the headings. Columns that say something of the stages are no jobs."""
+    labels = _label_column(table, glances)
+    others = [column for column in columns_of(table, glances) if column.index != labels]
+    remarks = [
+        column
+        for column in others
+        if column.meaning.says(Topic.FACT, Topic.NUMBER, Topic.POSITION)
+        or (column.content is Content.TEXT and not words.time_unit(f"({column.texts[0]})"))
+    ]
+    if remarks:
+        notices.append(f"left out, as they are no jobs: {listed(column.title for column in remarks)}")
+    jobs = [column for column in others if column not in remarks]
+    jobs.sort(key=lambda column: column.content is not Content.TEXT)  # units stand right below the headings
+    return table.turned([labels, *(column.index for column in jobs)])
+
+
+def _label_column(table: Table, glances: Glances) -> int:
+    """That of the rows' names: the first, unless it has numbers and a later one the names of stages."""
+    columns = columns_of(table, glances)
+    if not columns or not columns[0].has_numbers or columns[0].meaning.says(Topic.JOB, Topic.PRODUCT):
+        return table.first
+    are_jobs = _may_be_jobs(_own_names([own.heading for own in columns[1:] if own.has_numbers]))
+    named = (own for own in columns if own.content is Content.TEXT and own.is_unique)
+    return next(
+        (own.index for own in named if are_jobs and _are_stages(own.texts[:SAMPLED_ROWS])), table.first
+    )
 
 
 def _has_header(table: Table, glances: Glances, options: ReadOptions) -> bool:
@@ -58,9 +87,10 @@ def _rows_by_evidence(
 ) -> str:
     """Stages are told by names like M1 or Welding, and jobs by names like J1 or Order 7."""
     has_header = _has_header(table, glances, options)
-    corner = table.headings.get(table.first, "")
-    labels = [row.text_or_nothing(table.first) for row in table.rows[:SAMPLED_ROWS]]
-    headings = [text for index, text in table.headings.items() if index != table.first]
+    side = _label_column(table, glances)
+    corner = table.headings.get(side, "")
+    labels = [row.text_or_nothing(side) for row in table.rows[:SAMPLED_ROWS]]
+    headings = [text for index, text in table.headings.items() if index != side]
     if not has_header:
         labels, headings = [corner, *labels], []
     if has_header and not (table.rows and headings):
@@ -70,7 +100,7 @@ def _rows_by_evidence(
     if corner == OUR_CORNER and any(name.startswith("'") for name in headings):
         return JOBS
     is_listed = any(_spellings(name) & known for name in labels)
-    heads_times = has_header and Column(table, table.first, glances).has_numbers
+    heads_times = has_header and Column(table, side, glances).has_numbers
     if heads_times and not meaning_of(corner).heads_stage_names:
         headings = [corner, *headings]
 

@@ -86,7 +86,10 @@ def _is_footer(row: Row, first_job: Row, glances: Glances) -> bool:
     [column] = row.filled
     text = row.text_or_nothing(column)
     is_wordy = len(text.split()) >= max(FOOTER_WORDS, len(label_of(first_job).split()) + 2)
-    return glances.at(row, column).content is Content.TEXT and (is_wordy or ": " in text or text[0] == "*")
+    is_a_rule = bool(text) and not any(map(str.isalnum, text))
+    return is_a_rule or (
+        glances.at(row, column).content is Content.TEXT and (is_wordy or ": " in text or text[0] == "*")
+    )
 
 
 def _shape(name: str) -> str:

@@ -1,7 +1,6 @@
 """What each column beside the jobs' names is: a stage, a field of the jobs, or no part of the shop."""
 
 import math
-import statistics
 from collections.abc import Collection
 from enum import Enum, auto
 from functools import cached_property
@@ -16,18 +15,17 @@ from flowshop.instances.formats.sheets.roles.headings import (
     looks_like_work,
     topics_of,
 )
+from flowshop.instances.formats.sheets.roles.patterns import (
+    holds_flags,
+    holds_row_sums,
+    lies_far_above,
+    numbers_the_rows,
+)
 from flowshop.instances.formats.sheets.roles.series import series_of_stages
 from flowshop.instances.formats.sheets.roles.stated import flag, stages_flag
 from flowshop.instances.formats.sheets.roles.vocabulary import Topic
 
-# How many rows it takes before a pattern in a column of unknown meaning is more than chance.
-FEWEST_COUNTED_ROWS = 4  # for 1, 2, 3, 4
-FEWEST_SUMMED_ROWS = 3  # for the sums of the other columns. With one fewer it is in doubt
-FEWEST_COMPARED_ROWS = 3  # for numbers far above the others'
-MANY_ROWS = 8  # from here on the medians are compared alone, as due dates may begin low
-# Due dates lie several times above a stage's times, and most stages within that of each other.
-FAR_LARGER = 4
-FAR_LARGER_IN_FEW_ROWS = 20
+FEWEST_SUMMED_ROWS = 3  # sums of the other columns in so many rows are no chance. With one fewer they may be
 SMALLEST_SERIAL_NUMBER = 10_000  # from here up, an ending like that of "Drawing" does not make a stage
 
 # Why no open column holds a stage's times, if none can.
@@ -188,17 +186,7 @@ class Judge:
         return column.error(f"{column.title} {cause}: say {', or '.join(choices)}")
 
     def is_far_larger(self, column: Column) -> bool:
-        """Are its numbers of another order than those of the table's typical stage?"""
-        others = [own for own in self.likely_stages if own is not column and own.median]
-        if not others or not column.numbers:
-            return False
-        typical = statistics.median_low(own.median for own in others)
-        rows = len(column.numbers)
-        if rows < FEWEST_COMPARED_ROWS:
-            return min(column.numbers) >= FAR_LARGER_IN_FEW_ROWS * typical
-        largest = next(max(own.numbers) for own in others if own.median == typical)
-        lies_above = rows >= MANY_ROWS or sum(number <= largest for number in column.numbers) <= 1
-        return column.median >= FAR_LARGER * typical and lies_above
+        return lies_far_above(column, [own for own in self.likely_stages if own is not column])
 
     @cached_property
     def _series(self) -> set[Column]:
@@ -218,7 +206,7 @@ class Judge:
         return [own for own in self.columns if self.is_given_as_stage(own) or self.is_headed_as_stage(own)]
 
     def _of_headless(self, column: Column) -> Verdict:
-        if len(column.texts) >= FEWEST_SUMMED_ROWS and self._holds_row_sums(column):
+        if len(column.texts) >= FEWEST_SUMMED_ROWS and holds_row_sums(column, self._clear_stages):
             return Verdict.LEFT_OUT
         row = next(row for row in column.table.rows if column.index in row.filled)
         advice = f"say {flag('ignore', column.argument)} to leave it out"
@@ -244,7 +232,7 @@ class Judge:
         if column.content is Content.UNCLEAR:
             raise self.doubt(column, "holds neither times nor plain text")
         is_work = looks_like_work(column.heading)
-        if rows >= FEWEST_SUMMED_ROWS - 1 and self._holds_row_sums(column):
+        if rows >= FEWEST_SUMMED_ROWS - 1 and holds_row_sums(column, self._clear_stages):
             if rows >= FEWEST_SUMMED_ROWS:
                 return Verdict.LEFT_OUT
             if not is_work:
@@ -260,35 +248,10 @@ class Judge:
                 and max(len(own.heading) for own in self.likely_stages) > 1
             ):
                 raise self.doubt(column, f"looks like {_LOOKS_LIKE[vocabulary.SYMBOLS[column.heading]]}")
-            if column.has_leading_zeros or (rows >= FEWEST_COUNTED_ROWS and _numbers_rows(column)):
+            if column.has_leading_zeros or numbers_the_rows(column):
                 raise self.doubt(column, "seems to number the jobs")
-            if (
-                rows >= FEWEST_COUNTED_ROWS
-                and set(column.numbers) == {0, 1}
-                and self._has_longer_times(column)
-            ):
+            if holds_flags(column, self.likely_stages):
                 raise self.doubt(column, "holds only 0 and 1")
             if self.is_far_larger(column):
                 raise self.doubt(column, "holds far larger numbers than the other columns")
         return Verdict.STAGE
-
-    def _has_longer_times(self, column: Column) -> bool:
-        return all(own.median > 1 for own in self.likely_stages if own is not column)
-
-    def _holds_row_sums(self, column: Column) -> bool:
-        """Of two or more others: all the stages, or all those on its left."""
-        others = [own for own in self._clear_stages if own is not column]
-        for group in others, [own for own in others if own.index < column.index]:
-            if sum(bool(own.median) for own in group) > 1 and all(
-                glance.number is not None
-                and math.isclose(glance.number, sum(own.glances[row].number or 0 for own in group))
-                for row, glance in enumerate(column.glances)
-            ):
-                return True
-        return False
-
-
-def _numbers_rows(column: Column) -> bool:
-    """Does it count up, or in a longer table hold 1 to n in any order, as a sorted list's numbers do?"""
-    is_shuffled = sorted(column.numbers) == list(range(1, len(column.texts) + 1))
-    return column.counts_up or (is_shuffled and len(column.texts) > FEWEST_COUNTED_ROWS)

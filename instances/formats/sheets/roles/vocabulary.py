@@ -171,6 +171,10 @@ LONGEST_PHRASE = 4  # in words
 HEADS = "nummer", "preis", "prijs", "kosten", "termin", "datum", "menge", "summe", "zeit", "dauer", "tijd"
 # The ends of words that are mostly kinds of work, such as Flocking.
 PROCESS_ENDINGS = "ing", "ung", "ieren", "tura", "aggio", "agem", "owanie"
+# Alone, each of these may also be a stage.
+_TWO_MEANINGS = """vat stock pallet land grade score gauge age scrap invoice supplier vendor planner
+    operator team room plant site"""
+TWO_MEANINGS = frozenset(_TWO_MEANINGS.split())
 # The letters that the literature has for a job's fields.
 SYMBOLS = {"r": Topic.RELEASE, "d": Topic.DUE, "w": Topic.WEIGHT}
 # The names of rows that say something of each stage, and are no jobs.
