@@ -5,7 +5,7 @@ from dataclasses import replace
 from flowshop.heuristics.flexible import search as flexible
 from flowshop.heuristics.large import search as large
 from flowshop.heuristics.large.size_limits import is_large
-from flowshop.heuristics.permutation import annealing, makespan, tour
+from flowshop.heuristics.permutation import annealing, makespan, sums, tour
 from flowshop.instances import traits
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.runtime.engine import EngineFunction
@@ -43,4 +43,6 @@ def _for_one_order(shop: Shop) -> EngineFunction:
         return tour.search
     if traits.heads_meet_tails(shop) or traits.mirrors_to_makespan(shop):
         return makespan.search
+    if traits.costs_add_up_in_order(shop):
+        return sums.search
     return annealing.search

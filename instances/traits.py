@@ -149,6 +149,12 @@ def adds_up(shop: Shop) -> bool:
     return shop.objective.is_sum
 
 
+@trait("a sum of steadily growing costs, without deterioration, in a classic shop whose machines may idle")
+def costs_add_up_in_order(shop: Shop) -> bool:
+    """A beginning of a sequence has a cost of its own, and what the rest costs is smooth in its times."""
+    return adds_up(shop) and convex_costs(shop) and regular(shop) and classic(shop) and reversible(shop)
+
+
 @trait("an objective that is the greatest of the jobs' costs")
 def longest_path(shop: Shop) -> bool:
     """The value is a makespan in which each job has a delivery time, so any one path of work bounds it."""

@@ -106,7 +106,7 @@ class Walk(NamedTuple):
     random: Array
 
 
-def search(shop: Shop, context: EngineContext) -> None:
+def search(shop: Shop, context: EngineContext, heat: float = 1.0) -> None:
     """Anneal from the best schedule's sequence, which may lie outside the cap, until the time is up.
 
     A walk that leaves a cap on lumps finds no slope to lead it back. So it first treats that cap as a wall,
@@ -114,7 +114,7 @@ def search(shop: Shop, context: EngineContext) -> None:
     """
     cap = shop.cap
     if cap is None or not cap.value or not cap.costs.lump.any() or shop.jobs <= FEW_JOBS:
-        _anneal_in_slices(shop, context)
+        _anneal_in_slices(shop, context, heat=heat)
         return
     first, rest = context.split(WALL_SHARE)
     _anneal_in_slices(shop, first, cap_is_wall=True)
@@ -122,7 +122,7 @@ def search(shop: Shop, context: EngineContext) -> None:
 
 
 def _anneal_in_slices(
-    shop: Shop, context: EngineContext, cap_is_wall: bool = False, keep: Plan | None = None
+    shop: Shop, context: EngineContext, cap_is_wall: bool = False, keep: Plan | None = None, heat: float = 1.0
 ) -> None:
     """Run the coolings, and trade schedules with the other threads. `cap_account` explains `keep`."""
     if context.over():
@@ -144,7 +144,7 @@ def _anneal_in_slices(
     walk = Walk(timed, timed.order.copy(), np.zeros(WIDTH, np.int64), penalty, new_state(random))
 
     cells = data.processing.size
-    scale = operation / CHANGES_PER_OPERATION * guide.delay_cost * short_run_factor(shop, context, cells)
+    scale = heat * operation / CHANGES_PER_OPERATION * guide.delay_cost * short_run_factor(shop, context, cells)
     if not shop.flow.machines_may_idle:
         scale *= NO_IDLE_HEAT
     has_lumps = not traits.convex_costs(shop)

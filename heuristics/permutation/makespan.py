@@ -9,7 +9,10 @@ import numpy as np
 
 from flowshop.heuristics.common.acceptance import accepts_drawing_from
 from flowshop.heuristics.common.random import new_state
-from flowshop.heuristics.permutation.beam import Style, beam_search
+from flowshop.heuristics.permutation.beams.beam import beam_search
+from flowshop.heuristics.permutation.beams.makespan_guide import MakespanGuides
+from flowshop.heuristics.permutation.beams.tuning import varied
+from flowshop.heuristics.permutation.beams.widening import Series
 from flowshop.heuristics.permutation.insertion import new_scan
 from flowshop.heuristics.permutation.iterated_greedy import BEST, CURRENT, Walk, insert_all, iterate, new_walk
 from flowshop.heuristics.permutation.mirror import mirror_of
@@ -27,23 +30,17 @@ from flowshop.instances.shop import Shop
 PROCESSING_PARTS, SETUP_PARTS = 20, 12  # larger setups want a hotter walk
 BLOCKING_HEAT, NO_IDLE_HEAT = 2.5, 6.0  # a move changes more in these flows than in a buffered one
 COOLING = 0.25  # the last temperature over the first
-FIRST_WALK_SHARE = (
-    0.02  # of the time: the beam has nothing to show until it ends, so a short walk comes first
-)
 
-# The beam.
-BEAM_SHARE = 0.35  # of the time
-ITERATIONS_PER_NODE = 4  # in a run by iterations, the beam is one node wider for so many
-SMALL_SHOP_WIDTH = 100  # up to WIDTH jobs the walk is the stronger, so the beam stays narrow
-FOCUS = 2  # with large setups. Without any it is 1 more: see `Style` for this and the next
-BALANCE, BALANCE_FALL = 0.55, 0.3  # without setups, and what setups as long as the operations take off
-WORKER_VARIATION = 0.15  # of the style, so that the threads' beams differ
+BEAM_SHARE = 0.6  # of the time
+POLISH = 0.0
+POLISH_FROM = 100
+WALK_HEAT = 1.0
 
 # The windows, of WIDTH jobs each.
 WINDOW_WORK = 2  # the most work for windows, over that for the walk
 WINDOW_RAMP = 64  # that is reached at so many jobs more than one window holds
 WINDOW_WIDTH, WINDOW_WIDTH_RANGE = 300, 4  # a beam's width lies between this and so many times as much
-WINDOW_VARIATION = 0.4  # of the style, so that a second try of a window gives another order
+WINDOW_VARIATION = 1.0  # of the style, so that a second try of a window gives another order
 WINDOW_OVERHANG = 3  # 1 / this of a window may be drawn beyond an end, so that the ends get their turns
 WINDOW_ITERATIONS = 40  # of iterated greedy, on the beam's order
 
@@ -62,11 +59,11 @@ def search(shop: Shop, context: EngineContext) -> None:
     if context.over():
         return
     searcher = _Searcher(shop, context)
-    searcher.offer(searcher.neh(), "neh")
-    first, rest = context.split(FIRST_WALK_SHARE)
-    searcher.walk(first)
-    searcher.offer(searcher.beam(), "beam")
-    searcher.walk(rest)
+    if shop.flow.machines_may_idle:
+        searcher.beams(context.part(BEAM_SHARE))
+    else:  # a beam scores idle time, and so has nothing to go by
+        searcher.offer(searcher.neh(), "neh")
+    searcher.walk(context)
 
 
 class _Searcher:
@@ -91,13 +88,11 @@ class _Searcher:
 
         processing = float(data.processing[:-1].mean())
         setups = 0.0 if data.setups is None else float(data.setups.mean())
-        self.hot = processing / PROCESSING_PARTS + setups / SETUP_PARTS
+        self.hot = WALK_HEAT * (processing / PROCESSING_PARTS + setups / SETUP_PARTS)
         if not shop.flow.has_buffers:
             self.hot *= BLOCKING_HEAT
         if not shop.flow.machines_may_idle:
             self.hot *= NO_IDLE_HEAT
-        ratio = min(1.0, setups / (processing + 1e-9))
-        self.style = Style(focus=FOCUS + max(0, 1 - 2 * ratio), balance=BALANCE - BALANCE_FALL * ratio)
 
     def offer(self, order: Ints | None, source: str) -> None:
         """Report a sequence. None stands for one that the time limit cut short."""
@@ -119,18 +114,18 @@ class _Searcher:
             insert_all(self.data, self.blocks, self.scan, order, size, jobs[size : size + step])
         return order[:-2]
 
-    def beam(self) -> Ints | None:
-        """One beam over all the jobs. It scores idle time, so it has nothing to go by in a no-idle shop."""
-        context = self.context
-        if context.over() or not self.shop.flow.machines_may_idle:
-            return None
-        width = 1 + context.iterations // ITERATIONS_PER_NODE if context.iterations else context.iterations
-        if self.shop.jobs <= WIDTH:
-            width = min(width or SMALL_SHOP_WIDTH, SMALL_SHOP_WIDTH)
-        style = self._varied(WORKER_VARIATION) if context.worker else self.style
-        return beam_search(self.data, self.blocks, context.part(BEAM_SHARE), style, width)
+    def beams(self, context: EngineContext) -> None:
+        shared = context.shared
+        series = shared.cached("beams", lambda: Series(MakespanGuides(self.data, self.blocks)))
+        before = shared.clock.seconds
+        for built in series.beams(context):
+            if built.value < shared.best.value:
+                self.offer(built.order, "beam")
+            if POLISH and built.width >= POLISH_FROM:
+                self.walk(self.context.part(1, POLISH * (shared.clock.seconds - before)), built.order)
+            before = shared.clock.seconds
 
-    def walk(self, context: EngineContext) -> None:
+    def walk(self, context: EngineContext, start: Ints | None = None) -> None:
         """One cooling of iterated greedy from the best schedule, with windows between its slices."""
         data = self.data
         shared = context.shared
@@ -141,7 +136,7 @@ class _Searcher:
         if self.shop.flow.machines_may_idle:
             window_work = WINDOW_WORK * min(1.0, max(0.0, (jobs - WIDTH) / WINDOW_RAMP))
         credit = 0.0  # the work that is owed to the windows
-        walk = None
+        walk = None if start is None else new_walk(start, value_of(data, start, self.front), state)
         known = shared.best.value
         for iterations, done in context.slices(fixed=1 + SLICE_CELLS // cells):
             best = shared.best
@@ -170,8 +165,10 @@ class _Searcher:
         )
         window = window_of(self.data, order, first, first + size)
         blocks = blocks_of(window)
-        style = self._varied(WINDOW_VARIATION)._replace(outside=(first, last - first))
-        if (inner := beam_search(window, blocks, self.context, style, width)) is not None:
+        guides = MakespanGuides(window, blocks, outside=(first, last - first))
+        guide, _ = guides.guide(varied(guides.usual_style(), random, WINDOW_VARIATION))
+        if found := beam_search(window, blocks, guide, self.context, width):
+            inner = found.order
             polish = new_walk(inner, value_of(window, inner, self.front), walk.random)
             iterate(window, blocks, self.scan, polish, WINDOW_ITERATIONS, temperature)
             trial = np.concatenate([order[:first], order[first + polish.best[:-2]], order[first + size :]])
@@ -185,12 +182,6 @@ class _Searcher:
         stages = window.processing.shape[1]
         beam_cells = width * (2 * stages + NODE_CELLS)
         return int(size * (beam_cells + WINDOW_SCANS * WINDOW_ITERATIONS * stages)) + WINDOW_CELLS
-
-    def _varied(self, by: float) -> Style:
-        """The shop's style, with each of its numbers changed at random by up to this share."""
-        focus, balance, back = self.random.uniform(-by, by, 3)
-        style = self.style
-        return Style(style.focus * (1 + focus), style.balance * (1 + balance), style.back + back)
 
     def _turned(self, order: Ints) -> Ints:
         """A sequence of the shop as one of `data`, or the other way round."""

@@ -1,0 +1,1 @@
+"""Beam searches, which build sequences job by job and keep only the most promising beginnings."""

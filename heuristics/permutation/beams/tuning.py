@@ -1,0 +1,73 @@
+"""Fitting a guide's numbers to the shop at hand, by an evolution strategy on narrow beams.
+
+What suits a narrow beam mostly suits a wide one too, and hundreds of narrow ones cost little.
+"""
+
+from dataclasses import Field, astuple, field, fields
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from flowshop.instances.arrays import Floats
+
+GENERATION = 10  # beams, in pairs with opposite changes
+PARENT_WEIGHTS = np.array([0.55, 0.3, 0.15])  # of the best changes of a generation, in the next style
+
+
+def setting(step: float) -> Any:
+    """A number of a style, which the tuning changes by about so much at a time."""
+    return field(metadata={"step": step, "is_factor": False})
+
+
+def positive(step: float) -> Any:
+    """A number of a style that stays above 0. The tuning changes its logarithm by about so much."""
+    return field(metadata={"step": step, "is_factor": True})
+
+
+class Tunable(Protocol):
+    """A dataclass whose fields are each a `setting` or `positive`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+
+Style = TypeVar("Style", bound=Tunable)
+
+
+def changed(style: Style, steps: Floats) -> Style:
+    """The style with each of its numbers changed by so many steps."""
+    numbers = []
+    for own, number, count in zip(fields(style), astuple(style), steps.tolist(), strict=True):
+        change = count * own.metadata["step"]
+        numbers.append(number * np.exp(change) if own.metadata["is_factor"] else number + change)
+    return type(style)(*numbers)
+
+
+def varied(style: Style, random: np.random.Generator, steps: float) -> Style:
+    """The style with each of its numbers changed at random, by about so many steps."""
+    return changed(style, steps * random.normal(size=len(fields(style))))
+
+
+class Tuner(Generic[Style]):
+    """Call `ask` for a style to try, and `tell` with the value that a beam reached by it."""
+
+    def __init__(self, style: Style) -> None:
+        self.style = style
+        self._opposite: Floats | None = None
+        self._results: list[tuple[int, Floats]] = []
+
+    def ask(self, random: np.random.Generator, size: float) -> Floats:
+        """A change to `style`, in steps."""
+        if self._opposite is None:
+            steps = size * random.normal(size=len(fields(self.style)))
+            self._opposite = -steps
+        else:
+            steps, self._opposite = self._opposite, None
+        return steps
+
+    def tell(self, steps: Floats, value: int) -> None:
+        self._results.append((value, steps))
+        if len(self._results) == GENERATION:
+            best = sorted(self._results, key=lambda result: result[0])[: len(PARENT_WEIGHTS)]
+            mean = sum(weight * steps for weight, (_, steps) in zip(PARENT_WEIGHTS, best, strict=True))
+            self.style = changed(self.style, np.asarray(mean))
+            self._results.clear()
