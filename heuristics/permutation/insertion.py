@@ -20,6 +20,7 @@ class Scan(NamedTuple):
     trial: Array  # [stage, lane]
     tails: Array  # [position, stage + 1, lane]: the last entry is the makespan that releases force
     found: Array  # [VALUE or GAP, lane]
+    edges: Array  # [FRONT or BACK, cut, stage]: for `exchanges`
     never: int  # above every makespan, and within the lanes' type
 
 
@@ -35,6 +36,7 @@ def new_scan(data: PermutationData) -> Scan:
         trial=lanes.zeros((stages, WIDTH), dtype),
         tails=lanes.zeros((positions, stages + 1, WIDTH), dtype),
         found=lanes.zeros((2, WIDTH), dtype),
+        edges=np.zeros((2, positions + 1, stages), dtype),
         never=int(np.iinfo(dtype).max),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 from flowshop.heuristics.common.acceptance import accepts
 from flowshop.heuristics.common.orders import copy, move
 from flowshop.heuristics.common.random import below, uniform
+from flowshop.heuristics.permutation.exchanges import exchange_stretches, swap_jobs, time_cuts
 from flowshop.heuristics.permutation.insertion import GAP, VALUE, Scan, insert, scan_block
 from flowshop.instances.arrays import Array, Ints
 from flowshop.instances.kernels.blocks import Blocks
@@ -18,6 +19,7 @@ FEWEST_REMOVED, MOST_REMOVED = 2, 6  # more jobs leave a local optimum more sure
 ADJACENT_SHARE = 0.5  # of the iterations remove neighbours, which can then move with their cheap setups
 DESCENT_CELLS = 10_000_000  # a descent ends after so many jobs × stages of scanning: some 30 ms
 CURRENT, BEST = 0, 1
+KICKS = 0.45, 0.35, 1e9
 
 
 class Walk(NamedTuple):
@@ -29,6 +31,7 @@ class Walk(NamedTuple):
     removed: Ints
     values: Ints  # [CURRENT or BEST]
     random: Array
+    kicks: tuple[float, float, float]
 
 
 def new_walk(order: Ints, value: int, state: Array) -> Walk:
@@ -41,6 +44,7 @@ def new_walk(order: Ints, value: int, state: Array) -> Walk:
         removed=np.empty(MOST_REMOVED, np.int64),
         values=np.full(2, value),
         random=state,
+        kicks=KICKS,
     )
 
 
@@ -50,8 +54,19 @@ def iterate(
 ) -> None:
     """Remove and reinsert a few jobs, descend, and accept by the Metropolis test, so many times."""
     for _ in range(iterations):
-        copy(walk.current, walk.trial)
-        value = _descend(data, blocks, scan, walk, _rebuild(data, blocks, scan, walk))
+        draw = uniform(walk.random)
+        if draw < walk.kicks[0] + walk.kicks[1]:
+            time_cuts(data, walk.current, scan.edges)
+            if draw < walk.kicks[0]:
+                exchange_stretches(data, walk.current, scan.edges, walk.random, walk.trial)
+            else:
+                swap_jobs(data, walk.current, scan.edges, walk.random, walk.trial)
+            value = time_cuts(data, walk.trial, scan.edges)
+        else:
+            copy(walk.current, walk.trial)
+            value = _rebuild(data, blocks, scan, walk)
+        if value < walk.values[CURRENT] + walk.kicks[2] * temperature:
+            value = _descend(data, blocks, scan, walk, value)
         if accepts(walk.random, temperature, walk.values[CURRENT], value):
             walk.values[CURRENT] = value
             copy(walk.trial, walk.current)

@@ -9,6 +9,7 @@ import numpy as np
 
 from flowshop.heuristics.common.acceptance import accepts_drawing_from
 from flowshop.heuristics.common.random import new_state
+from flowshop.heuristics.permutation import annealing
 from flowshop.heuristics.permutation.beams.beam import beam_search
 from flowshop.heuristics.permutation.beams.makespan_guide import MakespanGuides
 from flowshop.heuristics.permutation.beams.tuning import varied
@@ -33,8 +34,9 @@ COOLING = 0.25  # the last temperature over the first
 
 BEAM_SHARE = 0.6  # of the time
 POLISH = 0.0
+ANNEAL = 0
 POLISH_FROM = 100
-WALK_HEAT = 1.0
+WALK_HEAT = 0.7
 
 # The windows, of WIDTH jobs each.
 WINDOW_WORK = 2  # the most work for windows, over that for the walk
@@ -63,6 +65,8 @@ def search(shop: Shop, context: EngineContext) -> None:
         searcher.beams(context.part(BEAM_SHARE))
     else:  # a beam scores idle time, and so has nothing to go by
         searcher.offer(searcher.neh(), "neh")
+    if ANNEAL:
+        annealing.search(shop, context, ANNEAL)
     searcher.walk(context)
 
 
