@@ -23,10 +23,16 @@ def soft_duals(cost: Array, softness: float, rounds: int = SINKHORN_ROUNDS) -> F
     scale = softness * cost.std() + 1e-9
     affinity = np.exp(((cost.min() - cost) / scale).clip(LEAST_EXPONENT))
     np.fill_diagonal(affinity, 0)
-    enter = np.ones(len(cost), cost.dtype)
-    for _ in range(rounds):  # einsum, since a matrix product would start threads of its own
-        leave = 1 / np.einsum("ab,b->a", affinity, enter)
-        enter = 1 / np.einsum("ab,a->b", affinity, leave)
+    leave, enter = balancing_scales(affinity, rounds)
     duals: Floats = scale * np.log([enter, leave], dtype=float)
     duals -= duals.mean(axis=1, keepdims=True)
     return duals
+
+
+def balancing_scales(affinity: Array, rounds: int = SINKHORN_ROUNDS) -> tuple[Array, Array]:
+    """The factors on the rows and on the columns that make each of them add up to about 1."""
+    columns = np.ones(len(affinity), affinity.dtype)
+    for _ in range(rounds):  # einsum, since a matrix product would start threads of its own
+        rows = 1 / np.einsum("ab,b->a", affinity, columns)
+        columns = 1 / np.einsum("ab,a->b", affinity, rows)
+    return rows, columns

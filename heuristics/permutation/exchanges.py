@@ -36,10 +36,10 @@ def time_cuts(data: PermutationData, order: Ints, edges: Array) -> int:
 
 @routine
 def exchange_stretches(data: PermutationData, order: Ints, edges: Array, state: Array, into: Ints) -> None:
-    """Write the order with two neighbouring stretches exchanged: the or-3opt move of a tour. O(jobs × stages).
+    """Exchange two neighbouring stretches in `into`, a copy of the order: the or-3opt move of a tour.
 
     The first cut is random. The second is where the jobs fit best behind the first, and the third is the one
-    that then gives the least makespan.
+    that then gives the least makespan. O(jobs × stages).
     """
     jobs = len(order) - 2
     cuts = jobs + 1  # they lie on a circle, which the dummy closes
@@ -64,14 +64,13 @@ def exchange_stretches(data: PermutationData, order: Ints, edges: Array, state: 
             least, third = estimate, cut
     low, high = min(first, second, third), max(first, second, third)
     middle = first + second + third - low - high
-    copy(order, into)
     for position in range(low, high):
         put(into, position, at(order, low + (position + middle - 2 * low) % (high - low)))
 
 
 @routine
 def swap_jobs(data: PermutationData, order: Ints, edges: Array, state: Array, into: Ints) -> None:
-    """Write the order with a random job swapped for the one that suits best. O(jobs × stages)."""
+    """Swap a random job in `into`, a copy of the order, for the one that suits best. O(jobs × stages)."""
     jobs = len(order) - 2
     first = second = below(state, jobs)
     least = NEVER
@@ -81,7 +80,6 @@ def swap_jobs(data: PermutationData, order: Ints, edges: Array, state: Array, in
             estimate += _with_job(data, order, edges, position, at(order, first))
             if estimate < least:
                 least, second = estimate, position
-    copy(order, into)
     put(into, first, at(order, second))
     put(into, second, at(order, first))
 

@@ -15,11 +15,14 @@ from flowshop.instances.kernels.jit import kernel, routine
 from flowshop.instances.kernels.lanes import WIDTH, at, row_of
 from flowshop.instances.kernels.permutation import PermutationData
 
+# How an iteration leaves its local optimum. The others remove a few jobs and put them back.
+STRETCH_SHARE = 0.45  # of the iterations exchange two stretches
+SWAP_SHARE = 0.35  # and so many swap two jobs
+FEWEST_JOBS_TO_EXCHANGE = 11  # with fewer, removing reaches further than an exchange
 FEWEST_REMOVED, MOST_REMOVED = 2, 6  # more jobs leave a local optimum more surely, and lose more of it
 ADJACENT_SHARE = 0.5  # of the iterations remove neighbours, which can then move with their cheap setups
 DESCENT_CELLS = 10_000_000  # a descent ends after so many jobs × stages of scanning: some 30 ms
 CURRENT, BEST = 0, 1
-KICKS = 0.45, 0.35, 1e9
 
 
 class Walk(NamedTuple):
@@ -31,7 +34,6 @@ class Walk(NamedTuple):
     removed: Ints
     values: Ints  # [CURRENT or BEST]
     random: Array
-    kicks: tuple[float, float, float]
 
 
 def new_walk(order: Ints, value: int, state: Array) -> Walk:
@@ -44,7 +46,6 @@ def new_walk(order: Ints, value: int, state: Array) -> Walk:
         removed=np.empty(MOST_REMOVED, np.int64),
         values=np.full(2, value),
         random=state,
-        kicks=KICKS,
     )
 
 
@@ -52,21 +53,9 @@ def new_walk(order: Ints, value: int, state: Array) -> Walk:
 def iterate(
     data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk, iterations: int, temperature: float
 ) -> None:
-    """Remove and reinsert a few jobs, descend, and accept by the Metropolis test, so many times."""
+    """Perturb the sequence, descend, and accept by the Metropolis test, so many times."""
     for _ in range(iterations):
-        draw = uniform(walk.random)
-        if draw < walk.kicks[0] + walk.kicks[1]:
-            time_cuts(data, walk.current, scan.edges)
-            if draw < walk.kicks[0]:
-                exchange_stretches(data, walk.current, scan.edges, walk.random, walk.trial)
-            else:
-                swap_jobs(data, walk.current, scan.edges, walk.random, walk.trial)
-            value = time_cuts(data, walk.trial, scan.edges)
-        else:
-            copy(walk.current, walk.trial)
-            value = _rebuild(data, blocks, scan, walk)
-        if value < walk.values[CURRENT] + walk.kicks[2] * temperature:
-            value = _descend(data, blocks, scan, walk, value)
+        value = _descend(data, blocks, scan, walk, _perturb(data, blocks, scan, walk))
         if accepts(walk.random, temperature, walk.values[CURRENT], value):
             walk.values[CURRENT] = value
             copy(walk.trial, walk.current)
@@ -82,6 +71,21 @@ def insert_all(data: PermutationData, blocks: Blocks, scan: Scan, order: Ints, s
     for index in range(len(jobs)):
         value = insert(data, blocks, scan, order, size + index, jobs[index])
     return value
+
+
+@routine
+def _perturb(data: PermutationData, blocks: Blocks, scan: Scan, walk: Walk) -> int:
+    """Make the trial a changed copy of the current sequence, and return its makespan."""
+    draw = uniform(walk.random)
+    copy(walk.current, walk.trial)
+    if draw >= STRETCH_SHARE + SWAP_SHARE or len(walk.trial) - 2 < FEWEST_JOBS_TO_EXCHANGE:
+        return _rebuild(data, blocks, scan, walk)
+    time_cuts(data, walk.current, scan.edges)
+    if draw < STRETCH_SHARE:
+        exchange_stretches(data, walk.current, scan.edges, walk.random, walk.trial)
+    else:
+        swap_jobs(data, walk.current, scan.edges, walk.random, walk.trial)
+    return time_cuts(data, walk.trial, scan.edges)
 
 
 @routine

@@ -2,24 +2,26 @@
 
 from flowshop.heuristics.permutation import annealing
 from flowshop.heuristics.permutation.beams.sum_guide import SumGuides
-from flowshop.heuristics.permutation.beams.widening import Series
+from flowshop.heuristics.permutation.beams.widening import FEWEST_JOBS, Series
 from flowshop.instances.kernels.layout import shared_permutation_data
 from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-BEAM_SHARE = 0.7  # of the time
-HEAT = 0.4  # of the annealing, over that from a poor start: a hot one would lose what the beams have found
+MOST_JOBS = 1500  # a guide has a price for each job in each position
+BEAM_SHARE = 0.8  # of the time
+HEAT = 0.3  # of the annealing, over that from a poor start: a hot one would lose what the beams have found
 
 
 def search(shop: Shop, context: EngineContext) -> None:
     """Search a shop whose `costs_add_up_in_order` until the time is up."""
-    if context.over():
+    if not FEWEST_JOBS <= shop.jobs <= MOST_JOBS:
+        annealing.search(shop, context)
         return
     shared = context.shared
     data = shared_permutation_data(shop, shared)
-    series = shared.cached("beams for a sum", lambda: Series(SumGuides(data, shared.best.plan.sequence)))
-    for built in series.beams(context.part(BEAM_SHARE)):
-        if built.value < shared.best.value:
-            shared.offer(Solution(built.value, Plan.of_sequence(shop, built.order)), "beam")
+    series = shared.cached("beams", lambda: Series(SumGuides(data, shared.best.plan.sequence)))
+    for order, cost in series.beams(context.part(BEAM_SHARE)):
+        if cost + data.offset < shared.best.value:
+            shared.offer(Solution(cost + data.offset, Plan.of_sequence(shop, order)), "beam")
     annealing.search(shop, context, HEAT)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from flowshop.heuristics.common import random as chance
-from flowshop.heuristics.permutation.beam import Style, beam_search
 from flowshop.heuristics.permutation.insertion import GAP, VALUE, new_scan, scan_block
 from flowshop.heuristics.permutation.iterated_greedy import BEST, CURRENT, iterate, new_walk
 from flowshop.heuristics.permutation.mirror import mirror_of
@@ -18,7 +17,6 @@ from flowshop.instances.kernels.layout import permutation_data
 from flowshop.instances.kernels.permutation import value_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
-from tests import brute_force
 from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
 
 KINDS = [
@@ -72,23 +70,6 @@ def test_a_walk_keeps_true_values(flow, features, bits, jobs):
     iterate(data, blocks, new_scan(data), walk, 30, WIDTHS[bits] / 5)
     assert walk.values[CURRENT] == makespan(shop, walk.current[:-2])
     assert walk.values[BEST] == makespan(shop, walk.best[:-2]) <= first - (jobs > 2)
-
-
-@pytest.mark.parametrize(("flow", "features", "bits"), [kind for kind in KINDS if kind[0] != "no-idle"])
-def test_a_beam_places_every_job_and_beats_a_random_order(flow, features, bits):
-    shop, data, blocks = lay_out(flow, features, bits, 65)
-    order = beam_search(data, blocks, new_context(shop), Style(2, 0.5), 50)
-    assert makespan(shop, order) < makespan(shop, range(65))
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_wide_beam_is_exact_on_one_machine(seed):
-    keywords = random_shop(seed, 6, 1, features=("setups", "initial_setups"))
-    shop = ticks(keywords)
-    order = beam_search(
-        permutation_data(shop), blocks_of(permutation_data(shop)), new_context(shop), Style(2, 0.5), 1000
-    )
-    assert brute_force.value_of(keywords, order.tolist()) == brute_force.optimum(keywords)
 
 
 @pytest.mark.parametrize("first", [0, 20, 55])

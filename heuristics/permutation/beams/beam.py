@@ -43,12 +43,6 @@ def node_bytes(data: PermutationData) -> int:
     return int(times + len(data.release) // 4 + NODE_BYTES)
 
 
-def beam_cells(data: PermutationData) -> int:
-    """The work of a beam, for each node of its width."""
-    jobs, stages = data.processing[:-1].shape
-    return jobs * _node_cells(stages, (1 + -(-jobs // WIDTH)) / 2)
-
-
 def _node_cells(stages: int, blocks: float) -> int:
     return int((blocks + NODE_BLOCKS) * stages) + NODE_CELLS
 
@@ -149,7 +143,7 @@ class _Search:
         """How many numbers it takes to pack the jobs anew."""
         slots = self.beam.slots
         setups = 0 if slots.blocks.into is None else 2 * slots.blocks.into.size
-        return int(setups + slots.prices.size + slots.blocks.processing.size + self.width * len(slots.dates) * 4)
+        return int(setups + slots.prices.size + slots.blocks.processing.size + self.beam.nodes.open_jobs.size)
 
     def _repack(self, depth: int) -> bool:
         """Drop the jobs that all the nodes have placed, if that saves a block."""

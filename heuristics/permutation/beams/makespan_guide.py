@@ -5,20 +5,22 @@ last ones near the back, and those with much work. As a sequence fills up, the m
 counts more and more. Prices keep the beam from spending all the jobs that fit well first.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from flowshop.heuristics.common.prices import prices_of
 from flowshop.heuristics.permutation.beams.beam import Found
+from flowshop.heuristics.permutation.beams.features import centred, relative_loads, setup_share
 from flowshop.heuristics.permutation.beams.guide import Guide
-from flowshop.heuristics.permutation.beams.tuning import positive, setting
-from flowshop.instances.arrays import Array, Floats, Ints
+from flowshop.heuristics.permutation.beams.tuning import blended, positive, setting
+from flowshop.instances.arrays import Floats, Ints
 from flowshop.instances.kernels.blocks import Blocks
 from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData
 
 UNIT = 64  # the mean weight of a machine: weights are whole numbers, so this is their resolution
 USUAL_JOBS_PER_STAGE = 5  # a style's numbers are for this ratio, and follow its square root from there
+LONGEST_SHOP = 1.5  # the most by which that root raises the weight of a bottleneck
 MOST_BALANCE = 0.97
 
 
@@ -45,7 +47,6 @@ class Style:
 WITHOUT_SETUPS = Style(focus=3.8, offset=4, blur=1.5, bottleneck=0.6, balance=0.55, balance_power=1.3, run=40, back=0.55, setups=0.9, size=0.12, spread=0.15, slope=0.35, fade=0.5)
 LARGE_SETUPS = Style(focus=3.6, offset=1.2, blur=2.8, bottleneck=0.08, balance=0.45, balance_power=4, run=30, back=0.56, setups=1.15, size=0.05, spread=0.1, slope=0.07, fade=0.3)
 BLOCKING = Style(focus=0.4, offset=2, blur=1.5, bottleneck=0.1, balance=0.18, balance_power=1.7, run=12, back=0.6, setups=1, size=-0.38, spread=0.3, slope=0, fade=0)
-LARGE_SETUP_RATIO = 0.6  # of the mean setup to the mean operation. Below it, the first two styles are blended
 
 LEARNING_RATE = 0.2  # in standard deviations of work, for a standard deviation of the spans
 FULL_RATE_BEAMS = 20  # after so many beams the rate falls, so that the weights settle
@@ -59,33 +60,29 @@ class MakespanGuides:
         self.blocks = blocks
         self.beams = 0
         times = data.processing[:-1].astype(float)
-        self.jobs, self.stages = jobs, stages = times.shape
+        self.jobs, self.stages = _, stages = times.shape
         self.outside = outside
         self.has_releases = bool(data.release.any())
         self.setup_prices = prices_of(data)
-        work = times.sum(axis=0)
+        self.setup_share = setup_share(data)
         self.deviation = times.std() + 1e-9
-        self.load = _centred(work) / (self.deviation * jobs**0.5)  # [stage]
-        self.learnt = np.zeros(stages)  # [stage]: the logarithm of a further factor on the weight
-        self.size = _centred(times.sum(axis=1))
-        self.spread = _centred(stages * times.std(axis=1))
-        self.slope = _centred(np.einsum("jk,k->j", times, np.linspace(-1, 1, stages)))
+        self.load = relative_loads(times)
+        self.learnt = np.zeros(stages)  # [stage]: what the beams so far have added to its load
+        self.size = centred(times.sum(axis=1))
+        self.spread = centred(stages * times.std(axis=1))
+        self.slope = centred(np.einsum("jk,k->j", times, np.linspace(-1, 1, stages)))
 
     def usual_style(self) -> Style:
-        data = self.data
-        setups = 0 if data.setups is None else data.setups.mean() / (data.processing.mean() + 1e-9)
-        share = min(1.0, setups / LARGE_SETUP_RATIO) ** 0.5
-        plain = BLOCKING if data.blocking else WITHOUT_SETUPS
-        return Style(*((1 - share) * np.array(astuple(plain)) + share * np.array(astuple(LARGE_SETUPS))))
+        return blended(BLOCKING if self.data.blocking else WITHOUT_SETUPS, LARGE_SETUPS, self.setup_share)
 
     def learn(self, found: Found) -> int:
         """A machine that had time to spare where the ends met needs less weight: a subgradient step."""
         if not self.has_releases:
             self.beams += 1
-            spans = _centred(found.spans)
+            spans = centred(found.spans)
             rate = LEARNING_RATE * min(1, FULL_RATE_BEAMS / self.beams) ** 0.5
             self.learnt = self.learnt + rate * spans / (spans.std() + self.deviation)
-        return found.cost + self.data.offset
+        return found.cost
 
     def guide(self, style: Style) -> tuple[Guide, Blocks]:
         jobs = self.jobs
@@ -100,7 +97,7 @@ class MakespanGuides:
         prices = setups.sum(axis=0) + fading * (shape + toward * (style.slope * self.slope))
         guide = Guide(
             sides,
-            weights=UNIT * self._weights(sides, style, style.bottleneck * min(length, 1.5)),
+            weights=UNIT * self._weights(sides, style, style.bottleneck * min(length, LONGEST_SHOP)),
             balance=UNIT * self.stages * share / (1 - share),
             prices=UNIT * prices,
             pending=UNIT * setups[::-1],
@@ -111,7 +108,7 @@ class MakespanGuides:
         return guide, self.blocks
 
     def _sides(self, style: Style) -> Ints:
-        """[depth]. Nodes that differ at both ends would spend the width on all pairs, so the ends take turns."""
+        """[depth]. The ends take long turns: nodes that differ at both spend the width on all the pairs."""
         if self.has_releases:  # tails know nothing of them
             return np.full(self.jobs, FRONT)
         turns = max(1, round(self.jobs / 2 / style.run))
@@ -125,7 +122,3 @@ class MakespanGuides:
         distance = style.offset + style.blur * placed[:, :, None] + np.stack([stages, stages[::-1]])
         weights: Floats = np.exp(bottleneck * (self.load + self.learnt) - style.focus * np.log(distance))
         return weights / weights.mean(axis=2, keepdims=True)
-
-
-def _centred(values: Array) -> Floats:
-    return np.asarray(values - values.mean())

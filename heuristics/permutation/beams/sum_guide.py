@@ -6,15 +6,16 @@ a position is its own, plus its work times that cost of delay. The duals of a sm
 jobs to the positions then give each job a price: its least cost in any position that is still free.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from flowshop.heuristics.common.prices import prices_of
+from flowshop.heuristics.common.prices import balancing_scales, prices_of
 from flowshop.heuristics.permutation.beams.beam import Found
+from flowshop.heuristics.permutation.beams.features import relative_loads, setup_share
 from flowshop.heuristics.permutation.beams.guide import Guide
-from flowshop.heuristics.permutation.beams.tuning import positive, setting
+from flowshop.heuristics.permutation.beams.tuning import blended, positive, setting
 from flowshop.instances.arrays import Array, Floats, Ints
 from flowshop.instances.kernels.blocks import Blocks, blocks_of
 from flowshop.instances.kernels.costs import cost_of
@@ -24,8 +25,8 @@ from flowshop.instances.kernels.permutation import FRONT, PermutationData, appen
 UNIT = 64  # what the scores count for a mean job's tick of delay on one machine, as long as they fit
 MOST_UNITS = 20_000  # for all the jobs: with more, the scores could overflow
 PENDING_UNIT = 64  # the resolution of the setups' prices
-SINKHORN_ROUNDS = 30
-LEAST_EXPONENT = -300
+LEAST_EXPONENT = -300  # keeps every affinity above 0
+CORNER = 3  # a job turns late within so many blurs on either side of its date
 SMOOTHED_SHARE = 1 / 30  # of the positions on either side, over which the late jobs' rates are spread
 LEAST_DELAY_COST = 0.02  # of a job's rate: even one that is on time may be made late
 
@@ -69,18 +70,14 @@ class SumGuides:
         self.data = data
         self.reference = Reference(*self._timed(start), blocks_of(data, start))
         self.times = times = data.processing[:-1].astype(float)
-        self.jobs, self.stages = jobs, stages = times.shape
+        self.jobs, self.stages = times.shape
         self.dates = data.costs.date[:-1].astype(float)
         self.rates = data.costs.rate[:-1] / max(1e-9, data.costs.rate[:-1].mean())
-        self.setup_prices = prices_of(data) / stages
-        work = times.sum(axis=0)
-        self.load = (work - work.mean()) / (times.std() * jobs**0.5 + 1e-9)  # [stage]
+        self.setup_prices = prices_of(data) / self.stages
+        self.load = relative_loads(times)
 
     def usual_style(self) -> Style:
-        data = self.data
-        setups = 0 if data.setups is None else data.setups.mean() / (data.processing.mean() + 1e-9)
-        share = min(1.0, setups / 0.6) ** 0.5
-        return Style(*((1 - share) * np.array(astuple(WITHOUT_SETUPS)) + share * np.array(astuple(LARGE_SETUPS))))
+        return blended(WITHOUT_SETUPS, LARGE_SETUPS, setup_share(self.data))
 
     def learn(self, found: Found) -> int:
         """A better sequence becomes the reference."""
@@ -91,7 +88,7 @@ class SumGuides:
 
     def _timed(self, order: Ints) -> tuple[int, Ints, Ints]:
         ends = np.empty(len(order), np.int64)
-        return _time(self.data, order, self.data.edges[FRONT].copy(), ends) + self.data.offset, order, ends
+        return _time(self.data, order, self.data.edges[FRONT].copy(), ends), order, ends
 
     def guide(self, style: Style) -> tuple[Guide, Blocks]:
         _, order, ends, blocks = self.reference
@@ -156,7 +153,7 @@ def _time(data: PermutationData, order: Ints, front: Array, ends: Ints) -> int:
 
 def _soft_positive(values: Floats) -> Floats:
     """max(0, x) with a rounded corner."""
-    return np.maximum(values, 0) + np.maximum(0, 3 - np.abs(values)) ** 2 / 12
+    return np.maximum(values, 0) + np.maximum(0, CORNER - np.abs(values)) ** 2 / (4 * CORNER)
 
 
 def _least_costs_from(costs: Floats, softness: float) -> Floats:
@@ -169,9 +166,6 @@ def _least_costs_from(costs: Floats, softness: float) -> Floats:
     costs -= costs.min(axis=1, keepdims=True)
     least = costs.min(axis=0)
     affinity = np.exp(((least - costs) / (softness + 1e-9)).clip(LEAST_EXPONENT))
-    job_scale = np.ones(len(costs))
-    for _ in range(SINKHORN_ROUNDS):  # einsum, since a matrix product would start threads of its own
-        position_scale = 1 / np.einsum("qj,j->q", affinity, job_scale)
-        job_scale = 1 / np.einsum("qj,q->j", affinity, position_scale)
+    position_scale, _ = balancing_scales(affinity)
     from_here = (affinity * position_scale[:, None])[::-1].cumsum(axis=0)[::-1]
     return np.asarray(of_job + least - softness * np.log(from_here))

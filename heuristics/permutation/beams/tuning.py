@@ -3,7 +3,7 @@
 What suits a narrow beam mostly suits a wide one too, and hundreds of narrow ones cost little.
 """
 
-from dataclasses import Field, astuple, field, fields
+from dataclasses import Field, field, fields
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -36,15 +36,25 @@ Style = TypeVar("Style", bound=Tunable)
 def changed(style: Style, steps: Floats) -> Style:
     """The style with each of its numbers changed by so many steps."""
     numbers = []
-    for own, number, count in zip(fields(style), astuple(style), steps.tolist(), strict=True):
+    for own, number, count in zip(fields(style), _numbers(style), steps.tolist(), strict=True):
         change = count * own.metadata["step"]
         numbers.append(number * np.exp(change) if own.metadata["is_factor"] else number + change)
     return type(style)(*numbers)
 
 
+def blended(first: Style, second: Style, share: float) -> Style:
+    """The style that lies this share of the way from the first to the second."""
+    numbers = zip(_numbers(first), _numbers(second), strict=True)
+    return type(first)(*(own + share * (other - own) for own, other in numbers))
+
+
 def varied(style: Style, random: np.random.Generator, steps: float) -> Style:
     """The style with each of its numbers changed at random, by about so many steps."""
     return changed(style, steps * random.normal(size=len(fields(style))))
+
+
+def _numbers(style: Tunable) -> list[float]:
+    return [getattr(style, own.name) for own in fields(style)]
 
 
 class Tuner(Generic[Style]):

@@ -17,6 +17,7 @@ from flowshop.instances.kernels.blocks import Blocks
 from flowshop.instances.kernels.permutation import PermutationData
 from flowshop.instances.runtime.context import EngineContext
 
+FEWEST_JOBS = 11  # with fewer, a local search is done sooner than the beams have been set up
 MEMORY = 240_000_000  # bytes for the beams of all the threads
 WIDTH_PER_JOB = 1.45  # the widest beam is this to the power of the jobs: a small shop has few subsets
 
@@ -55,8 +56,7 @@ class Guides(Protocol[Style]):
 
 class Built(NamedTuple):
     order: Ints
-    value: int
-    width: int
+    value: int  # without the data's offset
 
 
 class Series(Generic[Style]):
@@ -130,4 +130,4 @@ class Series(Generic[Style]):
         with self._lock:
             value = self._guides.learn(found)
         self._node_seconds = (clock.seconds - begun) / width
-        return Built(found.order, value, width)
+        return Built(found.order, value)
