@@ -144,7 +144,9 @@ def _anneal_in_slices(
     walk = Walk(timed, timed.order.copy(), np.zeros(WIDTH, np.int64), penalty, new_state(random))
 
     cells = data.processing.size
-    scale = heat * operation / CHANGES_PER_OPERATION * guide.delay_cost * short_run_factor(shop, context, cells)
+    scale = (
+        heat * operation / CHANGES_PER_OPERATION * guide.delay_cost * short_run_factor(shop, context, cells)
+    )
     if not shop.flow.machines_may_idle:
         scale *= NO_IDLE_HEAT
     has_lumps = not traits.convex_costs(shop)

@@ -93,7 +93,9 @@ class _Searcher:
         value = max(self.least_value, makespan + self.data.offset)
         is_best = value < self.context.shared.best.value
         if is_best:
-            self.context.shared.offer(Solution(value, Plan.of_sequence(self.shop, self._turned(order))), source)
+            self.context.shared.offer(
+                Solution(value, Plan.of_sequence(self.shop, self._turned(order))), source
+            )
         return is_best
 
     def _turned(self, order: Ints) -> Ints:

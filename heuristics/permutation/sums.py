@@ -8,14 +8,17 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-MOST_JOBS = 1500  # a guide has a price for each job in each position
 BEAM_SHARE = 0.8  # of the time
-HEAT = 0.3  # of the annealing, over that from a poor start: a hot one would lose what the beams have found
+
+# The annealing's temperature, over that from a poor start. A hot one would lose what the beams have found,
+# except in a small shop, where it soon finds as much again.
+LEAST_HEAT = 0.25
+FULL_HEAT_JOBS = 25
 
 
 def search(shop: Shop, context: EngineContext) -> None:
     """Search a shop whose `costs_add_up_in_order` until the time is up."""
-    if not FEWEST_JOBS <= shop.jobs <= MOST_JOBS:
+    if shop.jobs < FEWEST_JOBS:
         annealing.search(shop, context)
         return
     shared = context.shared
@@ -24,4 +27,4 @@ def search(shop: Shop, context: EngineContext) -> None:
     for order, cost in series.beams(context.part(BEAM_SHARE)):
         if cost + data.offset < shared.best.value:
             shared.offer(Solution(cost + data.offset, Plan.of_sequence(shop, order)), "beam")
-    annealing.search(shop, context, HEAT)
+    annealing.search(shop, context, heat=max(LEAST_HEAT, min(1.0, FULL_HEAT_JOBS / shop.jobs)))

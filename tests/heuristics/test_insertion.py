@@ -17,7 +17,7 @@ from flowshop.instances.kernels.layout import permutation_data
 from flowshop.instances.kernels.permutation import value_of
 from flowshop.instances.schedule import Plan
 from flowshop.instances.timing import evaluate
-from tests.shops import ALL_TIMES, WIDTHS, new_context, random_shop, ticks
+from tests.shops import ALL_TIMES, WIDTHS, random_shop, ticks
 
 KINDS = [
     *[("buffered", ALL_TIMES, bits) for bits in WIDTHS],

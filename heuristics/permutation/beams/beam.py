@@ -23,6 +23,7 @@ NODE_BYTES = 220 + 12 * FEWEST_RECENT_LEVELS  # beside a node's times and open j
 # Work is estimated in cells, each of one block of jobs at one stage. A cell takes a few nanoseconds.
 NODE_BLOCKS = 2  # a node's own times cost as much as scoring so many blocks
 NODE_CELLS = 30  # and its place in the shortlist so many cells
+SET_UP_CELLS = 120_000  # what a beam and its guide cost in Python
 CALL_CELLS = 2_000_000  # of one call of the kernel, between two looks at the clock
 REPACK_CELLS = 4  # the jobs are packed into fewer blocks after so many cells for each number that this moves
 FIRST_TIMED_SHARE = 0.02  # of a beam's work: the time that less takes says little about the rest
@@ -41,6 +42,12 @@ def node_bytes(data: PermutationData) -> int:
     sides = 2 if data.costs.rate is None else 1
     times = 2 * 2 * sides * data.processing[0].nbytes  # edges and waste, in two levels
     return int(times + len(data.release) // 4 + NODE_BYTES)
+
+
+def overhead_width(data: PermutationData) -> int:
+    """A beam takes twice as long at this width as at none, since setting it up takes time too."""
+    jobs, stages = data.processing[:-1].shape
+    return max(1, SET_UP_CELLS // (jobs * _node_cells(stages, (1 + -(-jobs // WIDTH)) / 2)))
 
 
 def _node_cells(stages: int, blocks: float) -> int:
@@ -189,7 +196,9 @@ class _Search:
         sides = self.guide.sides
         order = np.concatenate([jobs[sides == FRONT], jobs[sides == BACK][::-1]])
         nodes = self.beam.nodes
-        return Found(order, nodes.cost.item(first + node), nodes.edges[first + node].sum(axis=0, dtype=np.int64))
+        return Found(
+            order, nodes.cost.item(first + node), nodes.edges[first + node].sum(axis=0, dtype=np.int64)
+        )
 
 
 def _new_nodes(data: PermutationData, guide: Guide, width: int) -> Nodes:

@@ -129,7 +129,9 @@ def grow(
 
 
 @routine
-def _collect(beam: Beam, scratch: Scratch, depth: int, first: int, stop: int, stride: int, width: int) -> None:
+def _collect(
+    beam: Beam, scratch: Scratch, depth: int, first: int, stop: int, stride: int, width: int
+) -> None:
     """Score the children of some nodes, 32 at a time, and shortlist those that beat the cutoff."""
     nodes, slots, shortlist = beam.nodes, beam.slots, scratch.shortlist
     side = at(beam.sides, depth)

@@ -44,9 +44,51 @@ class Style:
 
 
 # Found by `tuning`, on groups of random shops with 50 to 300 jobs and 5 to 60 stages.
-WITHOUT_SETUPS = Style(focus=3.8, offset=4, blur=1.5, bottleneck=0.6, balance=0.55, balance_power=1.3, run=40, back=0.55, setups=0.9, size=0.12, spread=0.15, slope=0.35, fade=0.5)
-LARGE_SETUPS = Style(focus=3.6, offset=1.2, blur=2.8, bottleneck=0.08, balance=0.45, balance_power=4, run=30, back=0.56, setups=1.15, size=0.05, spread=0.1, slope=0.07, fade=0.3)
-BLOCKING = Style(focus=0.4, offset=2, blur=1.5, bottleneck=0.1, balance=0.18, balance_power=1.7, run=12, back=0.6, setups=1, size=-0.38, spread=0.3, slope=0, fade=0)
+WITHOUT_SETUPS = Style(
+    focus=3.8,
+    offset=4,
+    blur=1.5,
+    bottleneck=0.6,
+    balance=0.55,
+    balance_power=1.3,
+    run=40,
+    back=0.55,
+    setups=0.9,
+    size=0.12,
+    spread=0.15,
+    slope=0.35,
+    fade=0.5,
+)
+LARGE_SETUPS = Style(
+    focus=3.6,
+    offset=1.2,
+    blur=2.8,
+    bottleneck=0.08,
+    balance=0.45,
+    balance_power=4,
+    run=30,
+    back=0.56,
+    setups=1.15,
+    size=0.05,
+    spread=0.1,
+    slope=0.07,
+    fade=0.3,
+)
+BLOCKING = Style(
+    focus=0.4,
+    offset=2,
+    blur=1.5,
+    bottleneck=0.1,
+    balance=0.18,
+    balance_power=1.7,
+    run=12,
+    back=0.6,
+    setups=1,
+    size=-0.38,
+    spread=0.3,
+    slope=0,
+    fade=0,
+)
 
 LEARNING_RATE = 0.2  # in standard deviations of work, for a standard deviation of the spans
 FULL_RATE_BEAMS = 20  # after so many beams the rate falls, so that the weights settle
@@ -121,4 +163,5 @@ class MakespanGuides:
         stages = np.arange(self.stages)
         distance = style.offset + style.blur * placed[:, :, None] + np.stack([stages, stages[::-1]])
         weights: Floats = np.exp(bottleneck * (self.load + self.learnt) - style.focus * np.log(distance))
-        return weights / weights.mean(axis=2, keepdims=True)
+        weights /= weights.mean(axis=2, keepdims=True)
+        return weights

@@ -50,8 +50,34 @@ class Style:
 
 
 # Found by `tuning`, on groups of random shops with 50 to 250 jobs and 5 to 50 stages.
-WITHOUT_SETUPS = Style(delay=0.55, waste=1.75, softness=0.05, blur_of_dates=0.7, focus=1.4, offset=7, blur=0.45, tilt=0.8, bottleneck=0.42, even_work=-0.15, spread=0.22, setups=1)
-LARGE_SETUPS = Style(delay=0.72, waste=1.4, softness=0.06, blur_of_dates=0.7, focus=1, offset=5, blur=0.7, tilt=1.2, bottleneck=0.05, even_work=0.1, spread=0.28, setups=1.1)
+WITHOUT_SETUPS = Style(
+    delay=0.55,
+    waste=1.75,
+    softness=0.05,
+    blur_of_dates=0.7,
+    focus=1.4,
+    offset=7,
+    blur=0.45,
+    tilt=0.8,
+    bottleneck=0.42,
+    even_work=-0.15,
+    spread=0.22,
+    setups=1,
+)
+LARGE_SETUPS = Style(
+    delay=0.72,
+    waste=1.4,
+    softness=0.06,
+    blur_of_dates=0.7,
+    focus=1,
+    offset=5,
+    blur=0.7,
+    tilt=1.2,
+    bottleneck=0.05,
+    even_work=0.1,
+    spread=0.28,
+    setups=1.1,
+)
 
 
 class Reference(NamedTuple):
@@ -135,7 +161,8 @@ class SumGuides:
         tilt = style.tilt * placed / self.jobs * stages / self.stages
         distance = style.offset + style.blur * placed + stages
         weights: Floats = np.exp(tilt + style.bottleneck * self.load - style.focus * np.log(distance))
-        return weights / weights.sum(axis=1, keepdims=True)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return weights
 
 
 @kernel
@@ -153,7 +180,9 @@ def _time(data: PermutationData, order: Ints, front: Array, ends: Ints) -> int:
 
 def _soft_positive(values: Floats) -> Floats:
     """max(0, x) with a rounded corner."""
-    return np.maximum(values, 0) + np.maximum(0, CORNER - np.abs(values)) ** 2 / (4 * CORNER)
+    corner: Floats = np.maximum(0, CORNER - np.abs(values)) ** 2 / (4 * CORNER)
+    corner += values.clip(0)
+    return corner
 
 
 def _least_costs_from(costs: Floats, softness: float) -> Floats:

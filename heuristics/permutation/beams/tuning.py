@@ -62,6 +62,7 @@ class Tuner(Generic[Style]):
 
     def __init__(self, style: Style) -> None:
         self.style = style
+        self.trials = 0
         self._opposite: Floats | None = None
         self._results: list[tuple[int, Floats]] = []
 
@@ -75,6 +76,7 @@ class Tuner(Generic[Style]):
         return steps
 
     def tell(self, steps: Floats, value: int) -> None:
+        self.trials += 1
         self._results.append((value, steps))
         if len(self._results) == GENERATION:
             best = sorted(self._results, key=lambda result: result[0])[: len(PARENT_WEIGHTS)]
