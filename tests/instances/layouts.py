@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 STAGES = [
     [f"M{k}" for k in range(1, 7)],
+    [f"Machine {k}" for k in range(1, 7)],
     [f"Machine {letter}" for letter in "ABCDEF"],
     [f"stage_{k}" for k in range(6)],
     [f"Maschine {k}" for k in range(1, 7)],

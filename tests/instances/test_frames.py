@@ -22,7 +22,7 @@ FRAME = pd.DataFrame({"Job": ["a", "b"], "Cut": [5, 2], "Paint": [0.1, 4], "Due 
         FRAME.set_axis([7, 3]),
         FRAME.convert_dtypes(),
         FRAME.astype({"Paint": "float32", "Job": "category"}),
-        FRAME.melt(["Job", "Due date"], var_name="Stage", value_name="Time"),
+        FRAME.melt(["Job", "Due date"]),
         FRAME.set_axis(
             pd.MultiIndex.from_arrays([["Job", "t", "t", "Due"], ["", "Cut", "Paint", ""]]), axis=1
         ),

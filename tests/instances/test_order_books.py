@@ -129,6 +129,14 @@ def test_orders_take_the_times_of_their_products(sheets):
     assert shop.processing == ((10, 12), (6, None), (5, 6))
 
 
+def test_a_time_beside_the_products_own_is_asked_about():
+    sheets = {"orders": "Order,Product,Hours|1,Door,11|2,Door,11", "products": "Product,Cut,Dry|Door,5,6"}
+    with pytest.raises(InputError, match=r"--ignore Hours.*--stages Hours"):
+        from_sheets(sheets)
+    assert from_sheets(sheets, ignore="Hours").processing == ((5, 6), (5, 6))
+    assert from_sheets(sheets, stages="Hours").processing == ((11,), (11,))
+
+
 def test_products_are_families_if_the_setups_name_them_and_must_have_times():
     sheets = {
         "orders": ORDERS,

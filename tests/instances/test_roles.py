@@ -69,6 +69,7 @@ def test_random_layouts_give_the_same_shop_or_a_refusal():
         table("Job,Cut,Weld,Paint,Kokonais", after=(14, 17, 22, 20)),
         table("Job,Cut,Weld,Paint,Stückpreis", after=(9, 4, 7, 5)),
         table("Job,Cut,Weld,Paint,Weight (kg)", after=(9, 4, 7, 5)),
+        table("Job,Cut,Weld,Paint,Finish,Released", after=("matt,yes", "gloss,no", "matt,no", ",yes")),
         table("Job,Cut,Weld,Paint,Rush", after=("x", "", "x", "")),
         table("Job,Cut,Weld,Paint") + "|Sum,27,30,16|Average,6.75,7.5,4|Printed on Monday by the office",
         table("Job,Cut,Weld,Paint") + "|,27,30,16",
@@ -141,6 +142,7 @@ def test_a_field_is_known_by_its_words(key, headings):
         (table("Job,Cut time,Weld,Paint,Cut machine", after=(2, 1, 1, 2)), "beside the times of the same"),
         (table("Job,Cut,Weld,Paint,Route", after=("Paint-Cut",) * 4), "another route"),
         (table("Job,Cut,Weld,Paint") + "|Machines,2,1,1", "belong in a sheet of stages"),
+        (table("Job,Cut,Weld,Paint") + "|Alles,27,30,0", "holds the sums of the rows above it"),
         (table("Job,Cut,Weld,Paint,Qty", after=(9, 4, 7, 5)), "looks like a quantity"),
         (table("Job,Cut,Weld,Paint,Due,Deadline", after=("9,8",) * 4), "repeats column E"),
         (table("Job,Cut,Weld,Paint", after=(9, 4, 7, 5)), "without a heading"),
@@ -198,6 +200,10 @@ def test_an_option_for_tables_is_refused_for_other_files():
 def test_a_turned_table_names_the_cells_of_the_file():
     with pytest.raises(InputError, match=r"row 3, column D \(M2\): expected a number, found 'soon'"):
         from_table(",J1,J2,J3|M1,1,2,3|M2,4,5,soon")
+
+
+def test_two_numbered_machines_are_not_the_sizes_of_a_shop():
+    assert from_table("Job,Machine 1,Machine 2|1,5,2|2,1,3").processing == ((5, 2), (1, 3))
 
 
 def test_units_below_the_headings_must_agree():

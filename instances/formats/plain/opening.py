@@ -31,7 +31,7 @@ def is_table(first_lines: Sequence[str]) -> bool:
 
 def _is_of_a_table(line: str, below: str, delimiter: str, is_uneven: bool, is_below_sizes: bool) -> bool:
     """The line `below` `is_uneven` if the one after it has another width, as is usual after the sizes."""
-    if _heads_sizes(line, is_uneven):
+    if _heads_sizes(line, is_uneven) and not _are_headings(_cells(line, delimiter), _cells(below, delimiter)):
         return False
     if _lacks_corner(line, below, delimiter):
         return True
@@ -55,6 +55,13 @@ def _heads_sizes(line: str, is_uneven: bool) -> bool:
     """Does it speak of the sizes, unlike "Job, Machine, Time"? Those are seldom as wide as the next row."""
     is_plain = re.search(r"seed|^\W*(n|jobs)\W+(m|machines)\W*$", line, re.IGNORECASE)
     return sizes_in_words([line]) is not None or (names_sizes(line) and (is_uneven or bool(is_plain)))
+
+
+def _are_headings(cells: list[str], below: list[str]) -> bool:
+    """Are they like "Job, Machine 1, Machine 2", whose two numbers are no sizes?"""
+    is_numbered = any(re.search(r"\d", cell) for cell in cells[1:])
+    opens_with_words = len(cells) > 2 and not re.search(r"\d", cells[0]) and not is_number(cells[1])
+    return is_numbered and opens_with_words and len(cells) >= len(below)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

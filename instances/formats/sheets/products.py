@@ -49,7 +49,8 @@ def catalogue_of(
     notices: list[str],
 ) -> Catalogue | None:
     """Find the orders' products among the `sheets`. None if there are none, or no need of them."""
-    if not sheets or not _lacks_times(orders, options):
+    has_products = any(words.role_of(title)[0] == "products" for title in sheets)
+    if not sheets or not _lacks_times(orders, options, has_products):
         return None
     others = {title: Table(sheet, needs_headings=False) for title, sheet in sheets.items()}
     columns = columns_of(orders, Glances(orders))
@@ -113,14 +114,18 @@ def _products(catalogue: Catalogue, reader: ProcessingTimes, machines: dict[str,
     return listing_of_routes(found, reader, machines, catalogue.options)
 
 
-def _lacks_times(table: Table, options: ReadOptions) -> bool:
-    """Beside a column of products, only a heading that says so makes a column one of times."""
+def _lacks_times(table: Table, options: ReadOptions, has_products: bool = False) -> bool:
+    """Beside a column of products, only a heading that says so makes a column one of times.
+
+    In a book that `has_products`, a single such column may be their sum, and will be asked about.
+    """
     if any(headed(table, name) for name in options.stages or ()):
         return False
     columns = [column for column in columns_of(table, Glances(table)) if not _is_named(column, options)]
     judge = Judge(columns, ())
     if any(column.meaning.says(Topic.PRODUCT) for column in columns[1:]):
-        return not any(own.meaning.topic or judge.is_headed_as_stage(own) for own in judge.likely_stages)
+        timed = [own for own in judge.likely_stages if own.meaning.topic or judge.is_headed_as_stage(own)]
+        return not timed or (has_products and len(timed) == 1)
     return all(column.index == table.first for column in judge.likely_stages)
 
 

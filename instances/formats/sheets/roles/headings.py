@@ -86,7 +86,7 @@ def looks_like_work(heading: str) -> bool:
 def meaning_of(heading: str) -> Meaning:
     """What the heading's words say together."""
     if any(map(is_measure, _BRACKETS.findall(heading))) or re.search("[€$£¥%]", heading):
-        return Meaning(Topic.FACT, is_sure=Topic.PROCESS not in topics_of(heading))
+        return Meaning(Topic.FACT, is_sure=not {Topic.PROCESS, Topic.LABEL} & set(topics_of(heading)))
     for topic, field in _FIELDS.items():
         if is_usual_spelling(heading, field):
             return Meaning(topic)

@@ -3,11 +3,12 @@
 from flowshop.instances.errors import InputError, listed
 from flowshop.instances.formats.options import OPERATION_ROLES
 from flowshop.instances.formats.sheets.roles.column import Column, Content
-from flowshop.instances.formats.sheets.roles.headings import meaning_of
+from flowshop.instances.formats.sheets.roles.orientation import are_stages
 from flowshop.instances.formats.sheets.roles.stated import flag
 from flowshop.instances.formats.sheets.roles.vocabulary import Topic
 
-SAMPLED_NAMES = 50  # of a column's different texts, to see whether they are kinds of work
+SAMPLEDMELTED = "value"  # pandas heads the times so when it turns a wide table into a long one
+_NAMES = 50  # of a column's different texts, to see whether they are kinds of work
 _NAMES = Topic.JOB, Topic.PRODUCT, Topic.NUMBER
 
 
@@ -24,6 +25,7 @@ def operation_columns(
         return None
     times = [own for own in columns if own.meaning.topic is Topic.TIME and own.content is not Content.TEXT]
     times = times or [own for own in columns if own.meaning.topic is None and own.heading and own.has_numbers]
+    times = times or [own for own in columns if own.heading == MELTED and own.has_numbers]
     if not is_stated and not (times and len(times) <= len(places) + 1):
         return None
     places = places or [column for column in columns if _holds_stage_names(column)]
@@ -50,11 +52,10 @@ def operation_columns(
 
 
 def _holds_stage_names(column: Column) -> bool:
-    """Is it a column of unknown meaning with texts like "Welding"?"""
+    """Is it a column of unknown meaning with texts like "Welding" or "M1"?"""
     if column.meaning.topic is not None or column.content is not Content.TEXT or column.is_unique:
         return False
-    names = list(dict.fromkeys(column.texts))[:SAMPLED_NAMES]
-    return 2 * sum(meaning_of(name).says(Topic.PROCESS) for name in names) > len(names)
+    return are_stages(list(dict.fromkeys(column.texts))[:SAMPLED_NAMES])
 
 
 def _job_column(columns: list[Column]) -> Column | None:

@@ -63,7 +63,7 @@ def _label_column(table: Table, glances: Glances) -> int:
     are_jobs = _may_be_jobs(_own_names([own.heading for own in columns[1:] if own.has_numbers]))
     named = (own for own in columns if own.content is Content.TEXT and own.is_unique)
     return next(
-        (own.index for own in named if are_jobs and _are_stages(own.texts[:SAMPLED_ROWS])), table.first
+        (own.index for own in named if are_jobs and are_stages(own.texts[:SAMPLED_ROWS])), table.first
     )
 
 
@@ -104,7 +104,7 @@ def _rows_by_evidence(
     if heads_times and not meaning_of(corner).heads_stage_names:
         headings = [corner, *headings]
 
-    stages_across, stages_down = _are_stages(headings), _are_stages(labels) or is_listed
+    stages_across, stages_down = are_stages(headings), are_stages(labels) or is_listed
     jobs_down = _are_jobs(labels)
     is_down = stages_across or jobs_down or _have_fields(headings)
     is_across = stages_down or _are_jobs(headings) or (_have_fields(labels) and not is_down)
@@ -158,8 +158,8 @@ def _own_names(names: Sequence[str]) -> list[str]:
     return [name for name in names if not (meaning_of(name).field or meaning_of(name).says(*others))]
 
 
-def _are_stages(names: Sequence[str]) -> bool:
-    """Are most of them?"""
+def are_stages(names: Sequence[str]) -> bool:
+    """Are most of the names those of stages?"""
     names = _own_names(names)
     numbered = {place for series in series_in(names) if series.is_of_stages for place in series.members}
     worded = {place for place, name in enumerate(names) if _is_only_work(name)}

@@ -15,10 +15,10 @@ from flowshop.instances.formats.sheets.roles.stated import flag
 from flowshop.instances.formats.sheets.roles.vocabulary import OF_EACH_STAGE, TOPICS, Topic
 from flowshop.instances.formats.sheets.table import Row, Table
 
-# A row whose name says nothing is a total if its numbers are the sums of the rows above. Of those numbers
-# and those rows, each must be at least the first many, and one of the two the second many.
+# A row whose name says nothing is a total if it has CLEAR_SUMS numbers, each the sum of as many rows. With
+# only FEWEST_SUMS of either, it is in doubt.
 FEWEST_SUMS = 2
-FEWEST_ADDED_ROWS = 3
+CLEAR_SUMS = 3
 ROUNDING = 0.02  # relative: a total or a mean is often shown with fewer decimals than it has
 LONGEST_LABEL = 60  # letters: a longer text heads no total
 FOOTER_WORDS = 3  # a lone cell with fewer may be a job whose times are missing
@@ -57,7 +57,7 @@ def without_summaries(
     totals = _Totals(glances, trust)
     summaries = totals.among(kept)
     kept = [row for row in kept if row not in summaries]
-    doubtful = dict.fromkeys(totals.doubtful, "looks like a sum, but not of these rows")
+    doubtful = totals.doubtful
     for row in () if trust.is_ours or trust.is_by_operation else kept[:EDGE_ROWS] + kept[-EDGE_ROWS:]:
         if "_".join(words_of(label := label_of(row))) in OF_EACH_STAGE and not label.startswith("'"):
             doubtful[row] = "seems to belong in a sheet of stages or of setups"
@@ -103,7 +103,7 @@ class _Totals:
     def __init__(self, glances: Glances, trust: Trust) -> None:
         self.glances = glances
         self.trust = trust
-        self.doubtful: list[Row] = []  # they are called totals, and are none
+        self.doubtful: dict[Row, str] = {}  # with the cause
 
     def among(self, rows: list[Row]) -> set[Row]:
         called = {row for row in rows if self._is_called_a_summary(row)}
@@ -118,9 +118,8 @@ class _Totals:
                 block = []
             else:
                 block.append(row)
-        is_trusted = self.trust.is_ours or self.trust.is_by_operation
-        if jobs and not is_trusted and self._is_unnamed_total(jobs[-1], jobs[:-1]):
-            totals.add(jobs[-1])
+        if len(jobs) > FEWEST_SUMS and not (self.trust.is_ours or self.trust.is_by_operation):
+            self._weigh_the_last(jobs[-1], jobs[:-1], totals)
         return totals
 
     def _is_called_a_summary(self, row: Row) -> bool:
@@ -150,21 +149,22 @@ class _Totals:
         if is_plain and (matches or not own):
             return True
         if is_plain and sum(self.glances.at(row, at).content is Content.TEXT for at in row.filled) == 1:
-            self.doubtful.append(row)
-        return 2 * matches > len(own) and len(jobs) >= (
-            2 if meaning.topic is Topic.TOTAL else FEWEST_ADDED_ROWS
-        )
+            self.doubtful[row] = "looks like a sum, but not of these rows"
+        return 2 * matches > len(own) and len(jobs) >= (2 if meaning.topic is Topic.TOTAL else CLEAR_SUMS)
 
-    def _is_unnamed_total(self, row: Row, above: list[Row]) -> bool:
-        """Are the last row's numbers the sums of those above it, and is it not named as they are?"""
+    def _weigh_the_last(self, row: Row, above: list[Row], totals: set[Row]) -> None:
+        """A last row that is not named as the others are may be their total, whatever it is called."""
         own = {column: number for column, number in self._numbers_of(row).items() if number}
         sums = sum(self._matches(row, column, above, sum, 0) for column in own)
-        if above and row.filled[:1] > above[0].filled[:1] and len(own) == len(row.filled):
-            return len(above) > 1 and 2 * sums > len(own)
-        has_text = self.glances.at(row, row.filled[0]).content is Content.TEXT
-        is_like_a_job = has_text and any(_shape(label_of(row)) == _shape(label_of(job)) for job in above)
-        is_no_chance = min(len(above), sums) >= FEWEST_SUMS and max(len(above), sums) >= FEWEST_ADDED_ROWS
-        return is_no_chance and sums == len(own) and not is_like_a_job
+        has_no_name = row.filled[:1] > above[0].filled[:1] and len(own) == len(row.filled)
+        has_text = any(self.glances.at(row, column).content is Content.TEXT for column in row.filled[:1])
+        if has_text and any(_shape(label_of(row)) == _shape(label_of(job)) for job in above):
+            return
+        fewer, more = sorted([len(above), sums if sums == len(own) else 0])
+        if fewer >= CLEAR_SUMS or (has_no_name and 2 * sums > len(own)):
+            totals.add(row)
+        elif fewer >= FEWEST_SUMS and more >= CLEAR_SUMS:
+            self.doubtful[row] = "holds the sums of the rows above it"
 
     def _numbers_of(self, row: Row) -> dict[int, float]:
         found = {column: self.glances.at(row, column).number for column in row.filled}

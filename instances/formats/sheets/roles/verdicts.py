@@ -123,6 +123,9 @@ class Judge:
             return "due"
         if not meaning.field or not meaning.is_sure:
             return None
+        if column.content is Content.TEXT and meaning.field != "family":
+            answers = set(map(str.lower, column.texts)) <= {"", *words.TRUTHS}  # such as under "Released"
+            return None if answers or meaning.field == "weight" else meaning.field
         is_usual = is_usual_spelling(column.heading, meaning.field)
         return None if meaning.field == "family" and column.has_numbers and not is_usual else meaning.field
 
@@ -133,6 +136,8 @@ class Judge:
             return Verdict.STAGE
         if self.is_headed_as_stage(column) and not self.elsewhere:
             if column.table.headings and column not in self._series and column.content is Content.TEXT:
+                if len(column.texts) > 1 and not any(map(str.isdecimal, "".join(column.texts))):
+                    return Verdict.CARRIED  # such as "matt" under "Finish"
                 raise self.doubt(column, "looks like a stage, and holds text", may_be_stage=False)
             return Verdict.STAGE
         if column.content is Content.EMPTY or meaning.says(Topic.TOTAL, Topic.STATISTIC):
@@ -153,7 +158,7 @@ class Judge:
             meaning.is_sure or Topic.PROCESS not in topics_of(column.heading)
         ):
             return self._of_quantity(column)
-        if meaning.topic not in _OPEN:
+        if meaning.topic not in (*_OPEN, Topic.PROCESS):
             looks_like = _LOOKS_LIKE.get(meaning.topic or Topic.FACT, "no stage")
             raise self.doubt(column, f"looks like {looks_like}")
         return self._by_its_numbers(column)
@@ -181,7 +186,9 @@ class Judge:
             role = column.meaning.field or "due"
             others = [own for own in ("due", "release", "weight") if own != role]
             choices.append(f"{flag('columns', f'{role}={name}')} (or {others[0]}=, {others[1]}=) to use it")
-        if may_be_stage and not self.elsewhere:
+        if may_be_stage and self.elsewhere == BY_PRODUCT:
+            choices.append(f"{flag('stages', name)} if it is the only stage")
+        elif may_be_stage and not self.elsewhere:
             choices.append(f"{stages_flag({column, *self._clear_stages})} if it is a stage")
         return column.error(f"{column.title} {cause}: say {', or '.join(choices)}")
 
