@@ -7,8 +7,8 @@ from flowshop.instances.formats.sheets.roles.orientation import are_stages
 from flowshop.instances.formats.sheets.roles.stated import flag
 from flowshop.instances.formats.sheets.roles.vocabulary import Topic
 
-SAMPLEDMELTED = "value"  # pandas heads the times so when it turns a wide table into a long one
-_NAMES = 50  # of a column's different texts, to see whether they are kinds of work
+SAMPLED_NAMES = 50  # of a column's different texts, to see whether they are those of stages
+MELTED = "value"  # pandas heads the times so when it turns a wide table into a long one
 _NAMES = Topic.JOB, Topic.PRODUCT, Topic.NUMBER
 
 
