@@ -30,22 +30,22 @@ class Workspace:
 
     def __init__(self, shop: Shop) -> None:
         order, values, seen, listed = np.zeros((4, shop.jobs + 1), np.int64)
-        score, scorer = new_scorer(shop, order, values)
+        shops_kernel, scorer = new_scorer(shop, order, values)
         words = np.array(native.as_words(scorer), np.int64)
         header = np.zeros(HEADER_WORDS, np.int64)
         header[JOBS] = shop.jobs
-        header[KERNEL] = _address_of(score, scorer)
+        header[KERNEL] = _address_of(shops_kernel, scorer)
         for word, array in (SCORER, words), (ORDER, order), (VALUES, values), (SEEN, seen), (LISTED, listed):
             header[word] = array.ctypes.data
         self.address: int = header.ctypes.data
         self._kept_alive = header, words, scorer, seen, listed
 
 
-def _address_of(score: Any, scorer: Any) -> int:
+def _address_of(function: Any, scorer: Any) -> int:
     """Compile or load a kernel for this kind of scorer."""
     signature = types.CPointer(numba.typeof(scorer)), types.int64, types.int64
-    score.compile(signature)
-    compiled = score.overloads[signature]
+    function.compile(signature)
+    compiled = function.overloads[signature]
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
