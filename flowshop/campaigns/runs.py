@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from flowshop.api import SECOND_DECIMALS, ShopSolver
 from flowshop.campaigns.journal import telling_params
 from flowshop.campaigns.methods import MethodVariant
 from flowshop.hybrid.settings import Settings, usable_cores
 from flowshop.instances.errors import InputError
 from flowshop.instances.instance import Instance
 from flowshop.result import Progress, Result
+from flowshop.shop_solver import SECOND_DECIMALS, ShopSolver
 from flowshop.version import __version__
 
 Record: TypeAlias = dict[str, Any]

@@ -10,7 +10,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from flowshop.api import ShopSolver, threads_or_all
+from flowshop.api import threads_or_all
 from flowshop.cli import progress, terminal
 from flowshop.cli.exit_status import DONE, INFEASIBLE
 from flowshop.hybrid.settings import Settings
@@ -23,6 +23,7 @@ from flowshop.instances.instance import Instance
 from flowshop.instances.runtime.clock import Clock, startup
 from flowshop.instances.runtime.parameters import split_assignments
 from flowshop.result import CHART_SUFFIXES, SUFFIXES, Progress, Result
+from flowshop.shop_solver import ShopSolver
 
 SHOWN_FAILURES = 10  # of a campaign. Its report lists them all
 
