@@ -23,8 +23,8 @@ BEAM_SHARE = 0.6
 BLOCKING_BEAM_SHARE = 0.3
 
 # The first temperature is a part of the mean processing time plus a part of the mean setup.
-PROCESSING_PARTS, SETUP_PARTS = 28, 17  # larger setups want a hotter walk
-BLOCKING_HEAT, NO_IDLE_HEAT = 2.5, 6.0  # a move changes more in these flows than in a buffered one
+PROCESSING_PARTS, SETUP_PARTS = 23, 18  # larger setups want a hotter walk
+BLOCKING_HEAT, NO_IDLE_HEAT = 1.9, 6.0  # a move changes more in these flows than in a buffered one
 COOLING = 0.25  # the last temperature over the first
 SLICE_CELLS = 1_000_000  # of a slice in a run by iterations
 

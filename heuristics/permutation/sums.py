@@ -8,7 +8,9 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-BEAM_SHARE = 0.8  # of the time
+# The beams' share of the time grows with the jobs, since the annealing gains less and less after them.
+LEAST_BEAM_SHARE, MOST_BEAM_SHARE = 0.6, 0.85
+JOBS_FOR_WHOLE_RUN = 110  # the share is the jobs over this
 
 # The annealing's temperature, over that from a poor start. A hot one would lose what the beams have found,
 # except in a small shop, where it soon finds as much again.
@@ -24,7 +26,8 @@ def search(shop: Shop, context: EngineContext) -> None:
     shared = context.shared
     data = shared_permutation_data(shop, shared)
     series = shared.cached("beams", lambda: Series(SumGuides(data, shared.best.plan.sequence)))
-    for order, cost in series.beams(context.part(BEAM_SHARE)):
+    share = max(LEAST_BEAM_SHARE, min(MOST_BEAM_SHARE, shop.jobs / JOBS_FOR_WHOLE_RUN))
+    for order, cost in series.beams(context.part(share)):
         if cost + data.offset < shared.best.value:
             shared.offer(Solution(cost + data.offset, Plan.of_sequence(shop, order)), "beam")
     annealing.search(shop, context, heat=max(LEAST_HEAT, min(1.0, FULL_HEAT_JOBS / shop.jobs)))
