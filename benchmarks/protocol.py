@@ -14,6 +14,7 @@ from typing import Any
 import flowshop
 
 BUDGET = 30  # a run lasts jobs × stages / 2 × so many milliseconds
+LONGEST_SECONDS = 30  # `at_budget` cuts the budget of a larger shop to this
 SETUP_LEVELS = "SDST10", "SDST50", "SDST100", "SDST125"
 TAILLARD_FIFTHS = [f"ta{number:03}" for number in range(5, 121, 10)]  # one shop of each size
 QUICK_SHARE = 0.01  # of each time limit, with --quick
@@ -74,6 +75,19 @@ class Protocol:
                 kept.write(text)
         return [json.loads(line) for line in text.splitlines()]
 
+    def at_budget(
+        self, shops: Sequence[Source], share: float = 1, method: str = "search", **options: Any
+    ) -> list[Run]:
+        """`bench` at a share of the budget, or of `LONGEST_SECONDS`. Long runs go first, so no core idles."""
+        read = [shop if isinstance(shop, flowshop.Instance) else flowshop.read(shop) for shop in shops]
+        read = sorted(self._sample(read), key=budget_seconds, reverse=True)
+        runs = []
+        if long := [shop for shop in read if budget_seconds(shop) > LONGEST_SECONDS]:
+            runs += self.bench(long, method, time_limit=share * LONGEST_SECONDS, **options)
+        if short := read[len(long) :]:
+            runs += self.bench(short, method, time_factor=share * BUDGET, **options)
+        return runs
+
     def solve(self, shops: Sequence[Source], time_limit: float, **options: Any) -> list[Run]:
         """Run `solve` on one shop after the other, so that it can have all the cores."""
         limit = time_limit * self._share
@@ -84,7 +98,7 @@ class Protocol:
         runs = []
         for path in self._sample(shops):
             shop = flowshop.read(path)
-            seconds = len(shop.jobs) * len(shop.stages) / 2 * BUDGET / 1000 * self._share
+            seconds = budget_seconds(shop) * self._share
             text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
             printed = subprocess.check_output([self._options.baseline, objective, str(seconds)], input=text)
             runs.append({"instance": shop.name, "value": json.loads(printed)["value"]})
@@ -92,6 +106,15 @@ class Protocol:
 
     def _sample(self, shops: Sequence[Any]) -> Sequence[Any]:
         return shops[:1] if self._options.quick else shops
+
+
+def budget_seconds(shop: flowshop.Instance) -> float:
+    return len(shop.jobs) * len(shop.stages) / 2 * BUDGET / 1000
+
+
+def worst(runs: Iterable[Run], references: Mapping[str, float]) -> str:
+    """The greatest percentage above a reference."""
+    return max((deviation([run], references) for run in runs), key=float)
 
 
 def deviation(runs: Iterable[Run], references: Mapping[str, float]) -> str:

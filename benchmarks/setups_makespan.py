@@ -1,26 +1,20 @@
 """Makespan with setups, against the best values known in 2008."""
 
-from protocol import BUDGET, SETUP_LEVELS, Protocol, deviation, gap, table
+from protocol import SETUP_LEVELS, Protocol, Run, deviation, table
 
-ROWS = (
-    ("`search` at the budget", "search", BUDGET),
-    ("`search` at a twentieth of it", "search", BUDGET / 20),
-    ("`search` at a hundredth", "search", BUDGET / 100),
-    ("`hls` at the budget", "hls", BUDGET),
-)
+SHARES = {"the budget": 1, "a twentieth of it": 1 / 20, "a hundredth": 1 / 100, "a three-hundredth": 1 / 300}
 
 if __name__ == "__main__":
     protocol = Protocol(__doc__)
     references = protocol.references("setups", "paper_reference")
-    levels = [protocol.files(f"sdst/{level}_*5.txt.gz") for level in SETUP_LEVELS]
+    shops = protocol.files("sdst/*5.txt.gz")
     row = table("", *SETUP_LEVELS)
-    for label, method, factor in ROWS:
-        runs = [protocol.bench(shops, method, time_factor=factor) for shops in levels]
-        row(label, (deviation(own, references) for own in runs))
-        if method == "search" and factor == BUDGET:
-            row("its gap", map(gap, runs))
+
+    def by_level(label: str, runs: list[Run]) -> None:
+        levels = [[run for run in runs if run["instance"].startswith(f"{level}_")] for level in SETUP_LEVELS]
+        row(label, (deviation(own, references) if own else "" for own in levels))
+
+    for label, share in SHARES.items():
+        by_level(f"`search` at {label}", protocol.at_budget(shops, share))
     if protocol.has_baseline:
-        row(
-            "the C++ baseline",
-            (deviation(protocol.baseline(shops, "makespan"), references) for shops in levels),
-        )
+        by_level("the C++ baseline", protocol.baseline(shops, "makespan"))

@@ -22,6 +22,7 @@ HOURS = (
 )  # from Monday to Friday. A plant that stops as a whole has the first
 DUE_RANGE = 0.2, 0.8  # as shares of the time that one stage's work takes
 SKIPPED_SHARE = 0.15
+TIGHTER = 2  # 50 jobs are done before the first weekend, so their dates come so many times sooner
 
 
 def shop_of(
@@ -118,6 +119,7 @@ if __name__ == "__main__":
         raise SystemExit("the last table needs: pip install pyjobshop")
     downtime = [closed_spans(4)] * STAGES
     shops = [shop_of(50, seed, skips=True, downtime=downtime, permutation=False) for seed in SEEDS]
+    shops = [shop.replace(due=[due // TIGHTER for due in shop.due]) for shop in shops]
     row = table("50 × 8", "`auto`: value", "bound", "PyJobShop: value", "bound")
     for shop, run in zip(shops, protocol.solve(shops, SECONDS, threads=THREADS), strict=False):
         row(
