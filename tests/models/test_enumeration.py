@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import flowshop
 from flowshop.instances.objectives import OBJECTIVES
 from flowshop.instances.timing import evaluate
 from flowshop.models.enumeration import size_limits, solver
@@ -66,3 +67,11 @@ def test_a_shop_of_a_few_jobs_imports_no_compiler_and_no_solver():
         print({result.status for result in results}, *{"numba", "scipy", "ortools"} & sys.modules.keys())
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "{'optimal'}"
+
+
+def test_what_it_leaves_open_goes_to_cpsat_before_any_kernel(monkeypatch):
+    keywords = random_shop(2, 4, 3, machines=[2, 1, 2], features=ALL_TIMES, objective="weighted-completion")
+    monkeypatch.setattr(size_limits, "WORK", 0)
+    result = flowshop.solve(flowshop.Instance(**keywords), time_limit=600, threads=1)
+    assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords))
+    assert {step.source for step in result.history} == {"first", "cpsat"}
