@@ -38,6 +38,7 @@ def _dispatch(shop: Shop, work: Floats) -> list[int]:
     weights = _weights(shop)
     setups = np.zeros(shop.jobs)  # after the last job so far
     placed = np.zeros(shop.jobs)  # infinite for the jobs in the sequence
+    index_of = shop.setup_index
     sequence = []
     now = 0.0
     for _ in range(shop.jobs):
@@ -48,7 +49,7 @@ def _dispatch(shop: Shop, work: Floats) -> list[int]:
         placed[job] = np.inf
         now = now + wait[job] + work[job]
         if shop.has_setups:
-            setups = shop.setups_after(job).sum(axis=0) / shop.machines
+            setups = (shop.setup_times[:, index_of[job]].sum(axis=0) / shop.machines)[index_of]
     return sequence
 
 

@@ -27,8 +27,8 @@ class Priorities:
         self.date = self._in_working_time(shop.costs.date)
         self.passage = shop.least_processing.sum(axis=1) + shop.transfers.sum(axis=1)
         self.span = float(self.work.sum(axis=0).max())  # how long all the work takes
-        # Where no job is urgent, a pool should hold all kinds of jobs, or those with cheap setups.
-        self.any_order = start.sequence if shop.has_setups else random.permutation(shop.jobs)
+        self.first_rank = start.sequence.argsort()
+        self.any_order = random.permutation(shop.jobs)  # where no job is urgent, a pool should hold all kinds
 
     def learn_span(self, ends: Ints) -> None:
         """Take the time that the work needs from a schedule with these ends."""
@@ -43,6 +43,11 @@ class Priorities:
         return np.asarray(weights / weights.sum())
 
     def order(self, rule: Rule) -> Ints:
+        """Our own order, the first plan's, which heeds setups, or a blend of the two."""
+        rank = (1 - rule.loyalty) * self._own_order(rule).argsort() + rule.loyalty * self.first_rank
+        return np.asarray(rank.argsort(kind="stable"))
+
+    def _own_order(self, rule: Rule) -> Ints:
         """The order in which that machine would run the jobs."""
         shop = self.shop
         if shop.objective.is_last_end:

@@ -21,6 +21,7 @@ class Rule(NamedTuple):
     unevenness: float = 0.0  # the bonus for a job whose times differ much, which is hard to place at the end
     load_penalty: float = 2.0  # in a flexible shop, as in `flexible.decoder`
     overtaking: float = 0.5  # there, 1 fills a stage's pool by arrival, and 0 in the priority order
+    loyalty: float = 0.0  # at 1 the priority order is the first plan's, and at 0 our own
     pace: float = 1.0  # how long the priority order expects the work to take, over what the first pass took
     margin: float = 1.0  # how early it plans a job before its date, in mean times to pass the empty shop
 
@@ -48,6 +49,7 @@ KNOBS = {
     "unevenness": Knob(0.4, -3.0, 3.0),
     "load_penalty": Knob(2.0, 0.1, 32.0, scales=True),
     "overtaking": Knob(0.5, 0.0, 1.0),
+    "loyalty": Knob(1.0, 0.0, 1.0),
     "pace": Knob(1.03, 0.5, 2.0, scales=True),
     "margin": Knob(1.0, -10.0, 100.0),
 }

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from flowshop.heuristics.flexible import search as flexible
-from flowshop.heuristics.large import line_dispatch, stage_dispatch
+from flowshop.heuristics.large import far_moves, line_dispatch, stage_dispatch
 from flowshop.heuristics.large.line import Line
 from flowshop.heuristics.large.start import Tuning
 from flowshop.heuristics.large.windows import Windows
@@ -14,8 +14,14 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.shop import Shop
 
 ONE_ORDER_SHARE = 0.7  # of the run, for one machine a stage and no common order
-QUEUE_WINDOW = 24  # operations on each machine. A delay that outlasts so many seldom dies away
+# A share is of what is then left of the run.
+OPENING_SHARE = 0.02  # for the first passes, and again for windows, which gain at once where those do not
+TUNING_SHARE = 0.6  # at most. With a few seconds, the tuning ends by itself
+TUNING_SHARE_BEFORE_FAR_MOVES = 0.2
+FAR_SHARE = 0.85
 TOUR_START_SHARE = 0.05  # the search for a tour gains much faster than a better rule would
+
+QUEUE_WINDOW = 24  # operations on each machine. A delay that outlasts so many seldom dies away
 
 
 def search(shop: Shop, context: EngineContext) -> None:
@@ -26,7 +32,7 @@ def search(shop: Shop, context: EngineContext) -> None:
     if traits.single_machines(shop):
         first, context = context.split(ONE_ORDER_SHARE)
         _search_sequence(replace(shop, permutation=True), first)
-    else:
+    elif not flexible.has_lists(shop, context):  # lists make more of the first plan than a dispatcher does
         context = _start_stages(shop, context)
     flexible.search_machines(shop, context, QUEUE_WINDOW)
 
@@ -45,9 +51,16 @@ def _search_sequence(shop: Shop, context: EngineContext) -> None:
     if traits.fits_a_tour(shop) and traits.uncapped(shop):
         tour.search(shop, tuning.run(context, TOUR_START_SHARE))
         return
-    rest = tuning.run(context)
-    if not rest.over():
-        shared.cached(f"windows {context.worker}", lambda: Windows(line, context)).run(rest)
+    windows = shared.cached(f"windows {context.worker}", lambda: Windows(line, context))
+    rest = tuning.run(context, OPENING_SHARE)
+    opening, rest = rest.split(OPENING_SHARE)
+    windows.run(opening)
+    if far_moves.takes(shop):
+        far, rest = tuning.run(rest, TUNING_SHARE_BEFORE_FAR_MOVES).split(FAR_SHARE)
+        far_moves.search(shop, far)
+    else:
+        rest = tuning.run(rest, TUNING_SHARE)
+    windows.run(rest)
 
 
 def _start_stages(shop: Shop, context: EngineContext) -> EngineContext:
@@ -59,4 +72,4 @@ def _start_stages(shop: Shop, context: EngineContext) -> EngineContext:
         dispatcher = stage_dispatch.StageDispatcher(shop, shared_flexible_data(shop, context.shared))
         return Tuning(shop, context, dispatcher, stage_dispatch.KNOBS, stage_dispatch.first_rule(shop))
 
-    return context.shared.cached(f"tuning {context.worker}", new_tuning).run(context)
+    return context.shared.cached(f"tuning {context.worker}", new_tuning).run(context, TUNING_SHARE)

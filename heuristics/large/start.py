@@ -14,7 +14,6 @@ from flowshop.instances.shop import Shop
 
 Dispatcher: TypeAlias = Callable[[Ints, Rule, Floats], tuple[Plan, Ints]]
 
-TUNING_SHARE = 0.6  # of a run, at most. With a second or two, the tuning mostly ends by itself
 LUMP_MARGIN = 3.0  # the first rule's margin where a job that is just late costs as much as any
 
 
@@ -33,17 +32,21 @@ class Tuning:
             names[1:1] = "margin", "pace"
         elif shop.release.any() and not shop.objective.is_last_end:
             names.insert(1, "pace")
+        if shop.has_setups or shop.release.any() or shop.objective.is_last_end:
+            names.insert(0, "loyalty")
+        if shop.has_setups and not shop.costs.date.any():  # the first plan batches families
+            first = first._replace(loyalty=1.0)
         if not traits.convex_costs(shop):
             first = first._replace(margin=LUMP_MARGIN)
         self.rules = pattern_search(first, names, random if context.worker else None)
         self.rule: Rule | None = next(self.rules)
-        self.knows_span = False
+        self.has_begun = False  # the first pass is made even if it overruns its share
 
-    def run(self, context: EngineContext, share: float = TUNING_SHARE) -> EngineContext:
-        """Make passes, each of which is an iteration, and return the context for what is left of the run."""
+    def run(self, context: EngineContext, share: float) -> EngineContext:
+        """Make passes, each an iteration, for up to a share of the run. Returns the context for the rest."""
         own = context.split(share)[0]
         passes = 0
-        while self.rule and passes != own.iterations and not (passes and own.over()):
+        while self.rule and passes != own.iterations and not (self.has_begun and own.over()):
             self._try(self.rule, context)
             context.shared.count(1)
             passes += 1
@@ -55,9 +58,10 @@ class Tuning:
         value = shop.costs.value(ends)
         if shop.cap is None or shop.cap.costs.value(ends) <= shop.cap.value:
             context.shared.offer(Solution(value, plan), "dispatch")
-        if not self.knows_span and traits.adds_up(shop):  # the first pass only shows how long the work takes
+        is_first = not self.has_begun
+        self.has_begun = True
+        if is_first and traits.adds_up(shop):  # it shows how long the work takes, and is then made again
             priorities.learn_span(ends)
-            self.knows_span = True
             return
         try:
             self.rule = self.rules.send(value)

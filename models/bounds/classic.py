@@ -21,6 +21,8 @@ from flowshop.instances.stretches import Stretches
 from flowshop.instances.timing import solution_of
 from flowshop.models.bounds.earliest import Earliest
 
+RELAY_SHARE = 0.1  # of the time, at most, goes to timing the plant's new schedules in the classic shop
+
 
 class ClassicShop:
     """Only for a plant with `traits.has_common_stage`."""
@@ -86,14 +88,16 @@ class _Relay(SharedBest):
         self._classic = classic
         self._outer = outer
         self._seen = outer.best
+        self._next_look = 0.0
         super().__init__(outer.clock, classic.solution_of(outer.best.plan), listener=self._pass_on_bound)
 
     @property
     def closed(self) -> bool:
         """Engines ask this many times a second, so it also brings in the plant's new schedules."""
-        if self._outer.best is not self._seen:
+        if self._outer.best is not self._seen and (now := self.clock.seconds) >= self._next_look:
             self._seen = self._outer.best
             super().offer(self._classic.solution_of(self._seen.plan), "plant")
+            self._next_look = now + (self.clock.seconds - now) / RELAY_SHARE
         return self._closed or self._outer.closed
 
     @closed.setter

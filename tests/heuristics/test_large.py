@@ -8,8 +8,8 @@ import pytest
 
 import flowshop
 from flowshop import Instance
+from flowshop.heuristics.large import far_moves, size_limits
 from flowshop.heuristics.large import search as large
-from flowshop.heuristics.large import size_limits
 from flowshop.heuristics.large.line import Line
 from flowshop.heuristics.large.priorities import _fewest_late, _least_tardiness
 from flowshop.heuristics.large.rule import Rule, pattern_search
@@ -83,6 +83,15 @@ def test_delaying_a_machine_costs_what_a_longer_first_setup_does():
         late = ticks(keywords | {"initial_setups": [[700 * (k == stage) for k in range(35)]] * 30})
         values.append(evaluate(late, Plan.of_sequence(late, order)).value)
     assert losses.tolist() == [value - values[0] for value in values[1:]]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "max-tardiness"])
+def test_far_moves_in_both_directions(objective):
+    shop = ticks(
+        random_shop(0, 70, 4, 50, None, ("setups", "initial_setups", "transfer"), objective=objective)
+    )
+    assert far_moves.takes(shop)
+    assert searched(shop, far_moves.search, 3, shuffled(shop)) < 0.95
 
 
 def test_windows_keep_to_a_cap():
