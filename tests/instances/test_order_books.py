@@ -13,6 +13,7 @@ from flowshop import InputError, Instance, check, read, solve
 from flowshop.campaigns.shops import content_hash
 from flowshop.fingerprints import fingerprint
 from flowshop.instances.instance_data import in_ticks
+from tests import brute_force
 from tests.instances.tables import from_sheets, from_table
 
 ORDERS = "Order,Product,Quantity,Due|17,Door,2,50|18, window,3,60|19,DOOR,1,70"
@@ -206,3 +207,20 @@ def test_five_thousand_jobs_in_twenty_families_need_no_matrix_of_jobs():
     again = read("shop.json")
     assert again.family_setups == shop.family_setups
     assert in_ticks(again).setup(1, 17, 4711) == setups[family[17], family[4711]]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_setups_by_family_have_the_optimum_of_the_same_by_job(seed):
+    draw = np.random.default_rng(seed)
+    family, between = draw.integers(3, size=5), draw.integers(1, 9, (2, 3, 3))
+    processing = draw.integers(1, 9, (5, 2)).tolist()
+    shop = Instance(processing, family=family, families=range(3), family_setups=between)
+    keywords = {
+        "processing": processing,
+        "setups": between[:, family][:, :, family].tolist(),
+        "machines": [1, 1],
+    }
+    rules = {"objective": "makespan", "flow": "buffered", "permutation": True}
+    result = solve(shop)
+    assert (result.status, result.value) == ("optimal", brute_force.optimum(keywords | rules))
+    assert solve(shop, start=result, now=result.value // 3).value == result.value

@@ -73,6 +73,7 @@ def test_random_layouts_give_the_same_shop_or_a_refusal():
         table("Job,Cut,Weld,Paint,Rush", after=("x", "", "x", "")),
         table("Job,Cut,Weld,Paint") + "|Sum,27,30,16|Average,6.75,7.5,4|Printed on Monday by the office",
         table("Job,Cut,Weld,Paint") + "|,27,30,16",
+        table("Cut,Weld,Paint,Job", before=("",) * 4, after="abcd") + "|6.75,7.5,4,Average",
         table("Job,Cut,Weld,Paint") + "|Yhteensä,27,30,16",
         table("Job,Cut,Weld,Paint").replace("|c", "|Subtotal,10,10,11|Job,Cut,Weld,Paint|c"),
     ],
@@ -204,6 +205,7 @@ def test_a_turned_table_names_the_cells_of_the_file():
 
 def test_two_numbered_machines_are_not_the_sizes_of_a_shop():
     assert from_table("Job,Machine 1,Machine 2|1,5,2|2,1,3").processing == ((5, 2), (1, 3))
+    assert from_table("Machine 1,Machine 2,Job weight|1,5,2|2,1,3").processing == ((1, 5), (2, 1))
 
 
 def test_units_below_the_headings_must_agree():

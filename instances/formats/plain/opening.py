@@ -59,9 +59,8 @@ def _heads_sizes(line: str, is_uneven: bool) -> bool:
 
 def _are_headings(cells: list[str], below: list[str]) -> bool:
     """Are they like "Job, Machine 1, Machine 2", whose two numbers are no sizes?"""
-    is_numbered = any(re.search(r"\d", cell) for cell in cells[1:])
-    opens_with_words = len(cells) > 2 and not re.search(r"\d", cells[0]) and not is_number(cells[1])
-    return is_numbered and opens_with_words and len(cells) >= len(below)
+    has_numbers = any(re.search(r"\d", cell) for cell in cells)
+    return has_numbers and len(cells) >= max(3, len(below)) and not any(map(is_number, cells))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -1,7 +1,6 @@
 """From an instance to the sheets that read back as the same instance."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -95,26 +94,26 @@ def alone(instance: InstanceData, jobs: Rows) -> Rows | None:
     Without the sheet of stages, a stage may look like a due date or a sum, and a job like a stage or a total.
     """
     header, *rows = jobs
-    count = len(instance.stages)
-    stages = [
-        name if name.startswith("'") and name != own else f"'{name}"
-        for name, own in zip(header[1:], instance.stages, strict=False)
-    ]
-    carried = list(range(len(header) - len(instance.carried or ()), len(header)))
-    for table in jobs, [[header[0], *stages, *header[1 + count :]], *rows]:
-        with suppress(InputError):
-            sheet = Sheet("", list(enumerate(table, 1)))
-            roles = settle(Table(sheet, needs_headings=False), ReadOptions(), [])
-            found = [[column.index for column in own] for own in (roles.names, roles.stages, roles.carried)]
-            names = tuple(stage_name(roles.table, column, ()) for column in found[1])
-            has_all_jobs = not roles.table.is_turned and len(roles.table.rows) == len(rows)
-            if (
-                has_all_jobs
-                and names == instance.stages
-                and found == [[0], list(range(1, count + 1)), carried]
-            ):
-                return table
-    return None
+    stages = [f"'{name}" for name in instance.stages]
+    with_marks = [[header[0], *stages, *header[1 + len(stages) :]], *rows]
+    return next((table for table in (jobs, with_marks) if _is_read_rightly(table, instance)), None)
+
+
+def _is_read_rightly(table: Rows, instance: InstanceData) -> bool:
+    """Does the reader find the names, the stages and the carried columns where we have put them?"""
+    try:
+        roles = settle(Table(Sheet("", list(enumerate(table, 1))), needs_headings=False), ReadOptions(), [])
+    except InputError:
+        return False
+    width = len(table[0])
+    return (
+        not roles.table.is_turned
+        and len(set(roles.table.units.values())) <= 1
+        and len(roles.table.rows) == len(instance.jobs)
+        and [column.index for column in roles.names] == [0]
+        and tuple(stage_name(roles.table, column.index, ()) for column in roles.stages) == instance.stages
+        and [column.index for column in roles.carried] == [*range(width - len(instance.carried or ()), width)]
+    )
 
 
 def _with_column(rows: Rows, heading: str, cells: Iterable[Any]) -> Rows:

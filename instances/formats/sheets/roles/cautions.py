@@ -14,7 +14,16 @@ SAMPLED_TEXTS = 200  # of a column's different ones, to see whether they are rou
 LONGEST_ROUTE = 500  # letters
 
 
-def refuse_places(stages: list[Column], carried: list[Column]) -> None:
+def last_look(stages: list[Column], carried: list[Column], are_stated: bool) -> list[str]:
+    """Refuse what contradicts the stages, and return the notices of what only looks odd."""
+    _refuse_other_routes(stages, carried)
+    if are_stated:
+        return []
+    _refuse_places(stages, carried)
+    return _notices_of_order(stages)
+
+
+def _refuse_places(stages: list[Column], carried: list[Column]) -> None:
     """A column may say where a time is spent: "Machine" beside "Time", or "Cut machine" beside "Cut time"."""
     places = [own for own in (*stages, *carried) if own.meaning.says(Topic.MACHINE, Topic.STAGE)]
     times = [own for own in stages if own not in places]
@@ -32,7 +41,7 @@ def refuse_places(stages: list[Column], carried: list[Column]) -> None:
             raise column.error(f"{column.title} stands beside the times of the same work: {advice}")
 
 
-def refuse_other_routes(stages: list[Column], carried: list[Column]) -> None:
+def _refuse_other_routes(stages: list[Column], carried: list[Column]) -> None:
     """A column of texts like "M2, M1, M3" gives each job's route, which must be that of the columns."""
     place = {words.without_unit(own.heading): at for at, own in enumerate(stages) if len(own.heading) > 1}
     for column in (own for own in carried if own.content is Content.TEXT):
@@ -64,7 +73,7 @@ def unit_in_cells(carried: list[Column]) -> str | None:
     return None
 
 
-def notices_of_order(stages: list[Column]) -> list[str]:
+def _notices_of_order(stages: list[Column]) -> list[str]:
     """A pivot table sorts its columns as M1, M10, M2."""
     for series in series_in([column.heading for column in stages]):
         labels = (

@@ -60,7 +60,7 @@ class Glances:
 
     def _look(self, row: Row, column: int) -> Glance:
         text = words.mark(row.text(column))
-        if not text:
+        if row.is_empty(column):
             return Glance(Content.EMPTY)
         if text in words.INELIGIBLE:
             return Glance(Content.MARK)

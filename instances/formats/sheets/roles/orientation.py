@@ -18,7 +18,6 @@ SHOWN_EXAMPLES = 2
 OUR_CORNER = "job"  # the first heading of the tables that we write
 _CHOICES = "say --rows jobs if each row is a job, or --rows stages if each is a stage"
 _NAMES = Topic.JOB, Topic.PRODUCT, Topic.NUMBER, Topic.POSITION
-_TIMES = Content.NUMBER, Content.MARK
 
 
 def with_jobs_in_rows(
@@ -167,7 +166,7 @@ def are_stages(names: Sequence[str]) -> bool:
 
 
 def _is_only_work(name: str) -> bool:
-    """ "Welding" is a stage, and "Drill stand" may be a product."""
+    """Is it like "Welding" or "Flocking time"? "Drill stand" may be a product."""
     parts = [meaning_of(word).topic for word in words_of(name) if not is_label(word)]
     is_work = meaning_of(name).says(Topic.PROCESS) or (
         meaning_of(name).topic is Topic.TIME and parts != [Topic.TIME]

@@ -114,10 +114,8 @@ def settle(
     _judge_the_rest(roles, judge.without(roles.names), notices)
     if holds is Holds.JOBS and not roles.is_by_operation:
         _require_stages(roles)
-        cautions.refuse_other_routes(roles.stages, [] if is_ours else roles.carried)
-        if not (options.stages or is_ours):
-            cautions.refuse_places(roles.stages, roles.carried)
-            notices += cautions.notices_of_order(roles.stages)
+        if not is_ours:
+            notices += cautions.last_look(roles.stages, roles.carried, are_stated=bool(options.stages))
     if holds is not Holds.ORDERS and not is_ours:
         _note_units(roles)
     return roles

@@ -3,7 +3,7 @@
 import math
 import re
 import statistics
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from flowshop.instances.errors import listed, shown
@@ -36,14 +36,22 @@ class Trust(NamedTuple):
 
 
 def label_of(row: Row) -> str:
-    """The row's first cell that holds something."""
-    return next(filter(None, map(row.text_or_nothing, row.table.columns)), "")
+    """The row's first cell with a letter, or else its first that holds anything."""
+    return next((text for text in _texts(row) if any(map(str.isalpha, text))), next(_texts(row), ""))
+
+
+def _texts(row: Row) -> Iterator[str]:
+    return filter(None, map(row.text_or_nothing, row.table.columns))
 
 
 def rows_named(table: Table, name: str) -> list[Row]:
     """The rows that `--ignore` stands for with this name: by their first cell, or as "row 12"."""
     wanted = words.squeezed(name)
-    return [row for row in table.rows if wanted in map(words.squeezed, (label_of(row), row.title))]
+    return [
+        row
+        for row in table.rows
+        if wanted in map(words.squeezed, (label_of(row), next(_texts(row), ""), row.title))
+    ]
 
 
 def without_summaries(
@@ -157,8 +165,8 @@ class _Totals:
         own = {column: number for column, number in self._numbers_of(row).items() if number}
         sums = sum(self._matches(row, column, above, sum, 0) for column in own)
         has_no_name = row.filled[:1] > above[0].filled[:1] and len(own) == len(row.filled)
-        has_text = any(self.glances.at(row, column).content is Content.TEXT for column in row.filled[:1])
-        if has_text and any(_shape(label_of(row)) == _shape(label_of(job)) for job in above):
+        has_text = any(self.glances.at(row, column).content is Content.TEXT for column in row.filled)
+        if has_text and _shape(label_of(row)) in map(_shape, map(label_of, above)):
             return
         fewer, more = sorted([len(above), sums if sums == len(own) else 0])
         if fewer >= CLEAR_SUMS or (has_no_name and 2 * sums > len(own)):
