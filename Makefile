@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The install compiles no byte code. Without writing it later, each new process would parse the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo lint test
 
