@@ -60,7 +60,7 @@ def _heads_sizes(line: str, is_uneven: bool) -> bool:
 def _are_headings(cells: list[str], below: list[str]) -> bool:
     """Are they like "Job, Machine 1, Machine 2", whose two numbers are no sizes?"""
     has_numbers = any(re.search(r"\d", cell) for cell in cells)
-    return has_numbers and len(cells) >= max(3, len(below)) and not any(map(is_number, cells))
+    return has_numbers and len(cells) >= max(3, len(below)) and not any(map(is_number, cells[:2]))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -164,7 +164,10 @@ class _Totals:
         """A last row that is not named as the others are may be their total, whatever it is called."""
         own = {column: number for column, number in self._numbers_of(row).items() if number}
         sums = sum(self._matches(row, column, above, sum, 0) for column in own)
-        has_no_name = row.filled[:1] > above[0].filled[:1] and len(own) == len(row.filled)
+        first = above[0]
+        names = [at for at in first.filled if self._names_all(above, at)]
+        lacks_a_name = row.filled[:1] > first.filled[:1] or (bool(names) and sums == len(own))
+        has_no_name = lacks_a_name and len(own) == len(row.filled)
         has_text = any(self.glances.at(row, column).content is Content.TEXT for column in row.filled)
         if has_text and _shape(label_of(row)) in map(_shape, map(label_of, above)):
             return
@@ -173,6 +176,9 @@ class _Totals:
             totals.add(row)
         elif fewer >= FEWEST_SUMS and more >= CLEAR_SUMS:
             self.doubtful[row] = "holds the sums of the rows above it"
+
+    def _names_all(self, rows: list[Row], column: int) -> bool:
+        return all(self.glances.at(row, column).content is Content.TEXT for row in rows)
 
     def _numbers_of(self, row: Row) -> dict[int, float]:
         found = {column: self.glances.at(row, column).number for column in row.filled}
