@@ -16,6 +16,9 @@ QUICK_BOUND = Budget(share=0.1, most_seconds=2.0)
 # For a tour the quick bound also gives the best start, so it is worth more.
 QUICK_TOUR_BOUND = Budget(share=0.4, most_seconds=2.0)
 
+# In a run this short, the simplest bounds could leave the search no time. So it has this share before them.
+HURRIED = Budget(share=0.75, most_seconds=0.015)
+
 # The short search that an exact engine starts from.
 WARM_UP = Budget(share=0.05, most_seconds=1.0)
 WARM_UP_SECONDS_PER_OPERATION = 4e-4  # so that a small shop is proven in milliseconds

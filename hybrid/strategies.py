@@ -18,8 +18,12 @@ run_search = on_all_threads(heuristics.search)
 
 
 def search(shop: Shop, context: EngineContext) -> None:
+    """The quick bound and then the search. In a run of a few milliseconds the search goes first."""
+    is_hurried = not context.iterations and context.seconds_left < budgets.HURRIED.most_seconds
+    if is_hurried and not context.over():
+        run_search(shop, context.part(budgets.HURRIED.share))
     quick_bound(shop, context)
-    if not context.over():
+    if not is_hurried and not context.over():
         run_search(shop, context)
 
 

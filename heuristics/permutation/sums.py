@@ -20,7 +20,7 @@ FULL_HEAT_JOBS = 25
 
 def search(shop: Shop, context: EngineContext) -> None:
     """Search a shop whose `costs_add_up_in_order` until the time is up."""
-    if shop.jobs < FEWEST_JOBS:
+    if shop.jobs < FEWEST_JOBS or context.over():
         annealing.search(shop, context)
         return
     shared = context.shared

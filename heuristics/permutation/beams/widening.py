@@ -39,6 +39,7 @@ WIDE_STEPS = 0.4  # by which their styles vary
 WIDEST_BEAMS = 8  # so many have the greatest width, and then the series ends
 
 ITERATIONS_PER_NODE = 2  # a run by iterations has a budget of widths in place of time
+MOMENT = 1e-12  # seconds: keeps a time above 0
 
 Style = TypeVar("Style", bound=Tunable)
 
@@ -75,14 +76,14 @@ class Series(Generic[Style]):
         self._node_seconds = 0.0  # in the last beam
 
     def beams(self, context: EngineContext) -> Iterator[Built]:
-        """Run beams until the context is over, or has too little left for another wide one."""
+        """Run a first beam, and more until the context has too little left for another wide one."""
         self._workers.add(context.worker)
         random = context.random()
-        seconds = context.seconds_left
+        seconds = context.seconds_left + MOMENT
         spent = 0
-        while not context.over():
+        while not self._width or not context.over():
             if context.iterations is None:
-                whole = seconds / (self._node_seconds + 1e-12)
+                whole = seconds / (self._node_seconds + MOMENT)
                 left = whole * context.seconds_left / seconds
             else:
                 whole = context.iterations / ITERATIONS_PER_NODE
@@ -141,5 +142,5 @@ class Series(Generic[Style]):
             return None
         with self._lock:
             value = self._guides.learn(found)
-        self._node_seconds = (clock.seconds - begun) / (width + self._overhead) + 1e-12
+        self._node_seconds = (clock.seconds - begun) / (width + self._overhead) + MOMENT
         return Built(found.order, value)
