@@ -13,6 +13,7 @@ from time import perf_counter, process_time
 import numba
 import numpy as np
 
+from flowshop.heuristics.large.size_limits import is_large
 from flowshop.hybrid import budgets, strategies
 from flowshop.hybrid.first import first_plan
 from flowshop.hybrid.methods import PUBLISHED, auto, method_for
@@ -86,6 +87,8 @@ def _engines(shop: Shop, name: str) -> list[EngineFunction]:
 
 def _miniatures(shop: Shop) -> Iterator[Shop]:
     """Shops of fewer jobs, which reach the kernels with the same types."""
+    if is_large(shop):  # its search has kernels of its own, and its tables may not fit the memory
+        return
     kind = _kind_of(shop)
     for jobs in MINIATURE_JOBS:
         if jobs < shop.jobs:

@@ -5,6 +5,7 @@ Taillard's scan can, and it tries every place for 32 jobs in a millisecond or tw
 """
 
 from flowshop.heuristics.common.random import new_state
+from flowshop.heuristics.large.size_limits import tables_fit
 from flowshop.heuristics.permutation.insertion import new_scan
 from flowshop.heuristics.permutation.iterated_greedy import BEST, iterate, new_walk
 from flowshop.heuristics.permutation.mirror import mirror_of
@@ -16,14 +17,11 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
-MOST_SETUPS = 20_000_000  # jobs² × stages: the scan keeps three such tables
-
 
 def takes(shop: Shop) -> bool:
     """Does the scan apply, and do its tables fit?"""
     has_scan = traits.heads_meet_tails(shop) or traits.mirrors_to_makespan(shop)
-    fits = not shop.has_setups or shop.jobs**2 * shop.stages <= MOST_SETUPS
-    return has_scan and fits and shop.flow.jobs_may_wait and traits.uncapped(shop)
+    return has_scan and tables_fit(shop) and shop.flow.jobs_may_wait and traits.uncapped(shop)
 
 
 def search(shop: Shop, context: EngineContext) -> None:

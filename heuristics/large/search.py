@@ -5,9 +5,10 @@ from dataclasses import replace
 from flowshop.heuristics.flexible import search as flexible
 from flowshop.heuristics.large import far_moves, line_dispatch, stage_dispatch
 from flowshop.heuristics.large.line import Line
+from flowshop.heuristics.large.size_limits import tables_fit
 from flowshop.heuristics.large.start import Tuning
 from flowshop.heuristics.large.windows import Windows
-from flowshop.heuristics.permutation import tour
+from flowshop.heuristics.permutation import annealing, tour
 from flowshop.instances import traits
 from flowshop.instances.kernels.flexible import shared_flexible_data
 from flowshop.instances.runtime.context import EngineContext
@@ -17,8 +18,8 @@ ONE_ORDER_SHARE = 0.7  # of the run, for one machine a stage and no common order
 # A share is of what is then left of the run.
 OPENING_SHARE = 0.02  # for the first passes, and again for windows, which gain at once where those do not
 TUNING_SHARE = 0.6  # at most. With a few seconds, the tuning ends by itself
-TUNING_SHARE_BEFORE_FAR_MOVES = 0.2
-FAR_SHARE = 0.85
+SHORT_TUNING_SHARE = 0.2  # before a search of the whole sequence
+FAR_SHARE = 0.85  # far moves gain more than windows do
 TOUR_START_SHARE = 0.05  # the search for a tour gains much faster than a better rule would
 
 QUEUE_WINDOW = 24  # operations on each machine. A delay that outlasts so many seldom dies away
@@ -51,12 +52,15 @@ def _search_sequence(shop: Shop, context: EngineContext) -> None:
     if traits.fits_a_tour(shop) and traits.uncapped(shop):
         tour.search(shop, tuning.run(context, TOUR_START_SHARE))
         return
+    if not traits.uncapped(shop) and tables_fit(shop):  # windows cannot cross a cap, and the annealing can
+        annealing.search(shop, tuning.run(context, SHORT_TUNING_SHARE))
+        return
     windows = shared.cached(f"windows {context.worker}", lambda: Windows(line, context))
     rest = tuning.run(context, OPENING_SHARE)
     opening, rest = rest.split(OPENING_SHARE)
     windows.run(opening)
     if far_moves.takes(shop):
-        far, rest = tuning.run(rest, TUNING_SHARE_BEFORE_FAR_MOVES).split(FAR_SHARE)
+        far, rest = tuning.run(rest, SHORT_TUNING_SHARE).split(FAR_SHARE)
         far_moves.search(shop, far)
     else:
         rest = tuning.run(rest, TUNING_SHARE)

@@ -98,7 +98,7 @@ def test_windows_keep_to_a_cap():
     shop = line_shop(0, is_plant=False)
     start = shuffled(shop)
     capped = shop.capped(start.value, OBJECTIVES["weighted-tardiness"])
-    assert searched(capped, large.search, 20, evaluate(capped, start.plan)) < 1
+    assert searched(capped, windows, 20, evaluate(capped, start.plan)) < 1
 
 
 @pytest.mark.parametrize("seed", seeds(5))
