@@ -12,11 +12,10 @@ SETUP_LEVELS = 10, 50, 100, 125
 
 # With --quick. That tries a script and shows the form of its tables, but its figures say little.
 QUICK_SHOPS = 4
-QUICK_JOBS = 50  # the shops are among those up to this size, if there are any
 QUICK_SEEDS = 2
-QUICK_SECONDS = 0.03
+QUICK_SECONDS = 0.1
 
-Source = str | Path | flowshop.Instance
+Source = str | Path | Callable[[], flowshop.Instance]  # a shop is generated only if it is run
 
 
 class Data(NamedTuple):
@@ -46,7 +45,7 @@ def parser_of(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data", type=Path, help="the folder of public shops")
     parser.add_argument("--out", type=Path, required=True, help="the folder for journals, tables and figures")
-    parser.add_argument("--quick", action="store_true", help="a few small shops, for a moment each")
+    parser.add_argument("--quick", action="store_true", help="a few shops, for a moment each")
     return parser
 
 
@@ -77,10 +76,11 @@ def run(name: str, experiment: Experiment, options: argparse.Namespace) -> Path:
     try:
         shops = experiment.shops(Data(options.data))
         if options.quick:
-            shops = _few_small(shops)
+            shops = _few(shops)
             settings = settings | {"seeds": QUICK_SEEDS, "time_factor": None, "time_limit": QUICK_SECONDS}
+        made = [shop() if callable(shop) else shop for shop in shops]
         options.out.mkdir(parents=True, exist_ok=True)
-        campaign = flowshop.bench(shops, out=journal, on_progress=announce, **settings)
+        campaign = flowshop.bench(made, out=journal, on_progress=announce, **settings)
     except (flowshop.InputError, OSError) as error:
         raise SystemExit(f"{name}: {error}") from None
     if campaign.errors:
@@ -88,8 +88,7 @@ def run(name: str, experiment: Experiment, options: argparse.Namespace) -> Path:
     return journal
 
 
-def _few_small(shops: Sequence[Source]) -> list[Source]:
-    """They are spread evenly over the small ones."""
-    read = (shop if isinstance(shop, flowshop.Instance) else flowshop.read(shop) for shop in shops)
-    small = [shop for shop, own in zip(shops, read, strict=True) if len(own.jobs) <= QUICK_JOBS] or shops
-    return [small[index] for index in sorted({k * len(small) // QUICK_SHOPS for k in range(QUICK_SHOPS)})]
+def _few(shops: Sequence[Source]) -> list[Source]:
+    """One from early in each of some equal parts of the list, since a part mostly begins with small shops."""
+    part = len(shops) / QUICK_SHOPS
+    return [shops[index] for index in sorted({int((k + 1 / 4) * part) for k in range(QUICK_SHOPS)})]

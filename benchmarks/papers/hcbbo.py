@@ -4,9 +4,10 @@ Deviations are from the best run. Their rival IG_RS_LS is `ig`, and IG_RS lacks 
 """
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import product
 
-from experiment import SETUP_LEVELS, Experiment, reproduce
+from experiment import SETUP_LEVELS, Experiment, Source, reproduce
 
 import flowshop
 
@@ -30,10 +31,10 @@ RUNS = {"seeds": 10, "time_factor": 180}
 
 def shops(
     levels: Iterable[int], sizes: Iterable[tuple[int, int]], each: int = SHOPS_PER_SIZE
-) -> list[flowshop.Instance]:
+) -> list[Source]:
     """So many of each level and size. Each has a seed of its own."""
     return [
-        flowshop.generate("tardiness", jobs=jobs, stages=stages, level=level, seed=seed)
+        partial(flowshop.generate, "tardiness", jobs=jobs, stages=stages, level=level, seed=seed)
         for seed, (level, (jobs, stages), _) in enumerate(product(levels, sizes, range(each)), 1)
     ]
 

@@ -4,9 +4,10 @@ Their rivals GA, VNS and GH, which are `ga`, `vns` and `greedy`, are also their 
 """
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import product
 
-from experiment import Experiment, reproduce
+from experiment import Experiment, Source, reproduce
 
 import flowshop
 
@@ -17,11 +18,11 @@ PAPERS_ITERATIONS = 100
 TIME_FACTOR = 30  # the paper's limits are seconds of MATLAB, and do not carry over
 
 
-def shops(sizes: Iterable[int]) -> list[flowshop.Instance]:
+def shops(sizes: Iterable[int]) -> list[Source]:
     """For these numbers of jobs, one of each combination. Each has a seed of its own."""
     combinations = product(("H1", "H2"), sizes, (2, 3, 5), "XY")
     return [
-        flowshop.generate("flexible", jobs=jobs, stages=stages, case=case, dates=dates, seed=seed)
+        partial(flowshop.generate, "flexible", jobs=jobs, stages=stages, case=case, dates=dates, seed=seed)
         for seed, (dates, jobs, stages, case) in enumerate(combinations)
     ]
 
@@ -33,7 +34,7 @@ EXPERIMENTS = {
         {"by": "size,name:[XY]H[12]", "measures": "mean,value,least", "printed": "idabc"},
     ),
     "calibration": Experiment(  # Tables 1 and 2: the array L9
-        lambda _: [flowshop.generate("flexible", jobs=30, stages=3)],
+        lambda _: [partial(flowshop.generate, "flexible", jobs=30, stages=3)],
         {
             "methods": [("idabc", LEVELS)],
             "design": "orthogonal",

@@ -31,12 +31,15 @@ def by_method(study: Study, measure: str, printed: Printed | None) -> Section:
         measured = [cells.get(method, "") for method in study.methods]
         rows.append((*group, *measured, *(text_of(in_print[group].get(name, "")) for name in marked)))
     columns = (*(trait.name for trait in study.traits), *study.methods, *marked)
+    notes = [f"{MARK} Not measured here, but printed {printed.credit}."] if printed and marked else []
+    if measure == "sd" and any(row.runs == row.shops for row in study.rows()):
+        notes.append("With one run of each shop this is 0, and says nothing: give bench more seeds.")
     section = Section(
         f"{MEASURES[measure]} by {' and '.join(columns[:traits])}",
         columns,
         rows,
         numeric=range(traits, len(columns)),
-        notes=[f"{MARK} Not measured here, but printed {printed.credit}."] if printed and marked else [],
+        notes=notes,
         bold=frozenset(bold),
         totals=frozenset(index for index, group in enumerate(summaries) if group[-1] == ALL),
     )
@@ -51,7 +54,7 @@ def _width(section: Section) -> int:
 def _turned(section: Section) -> Section:
     """The same table with a row for each method."""
     traits = section.numeric.start
-    columns = ("method", *(" ".join(row[:traits]) for row in section.rows))
+    columns = ("method", *(ALL if row[0] == ALL else " ".join(row[:traits]) for row in section.rows))
     return section._replace(
         columns=columns,
         rows=list(zip(section.columns, *section.rows, strict=True))[traits:],
@@ -87,7 +90,7 @@ def _means(experiment: Experiment, anova: Anova) -> Section:
     columns = "factor", "level", "mean", *("LSD from", "to") * anova.has_error
     columns += ("range", "rank") * (len(ranges) > 1)
     note = LSD_KEY if anova.has_error else "No test is possible: the runs leave no estimate of the error."
-    title = f"Main effects of {experiment.name}"
+    title = f"{'Main effects' if len(ranges) > 1 else 'Means'} of {experiment.name}"
     return Section(title, columns, rows, range(2, len(columns)), [note], frozenset(bold))
 
 

@@ -155,6 +155,9 @@ class Study:
             run.record["seconds"] > OVERRUN_FACTOR * run.record["time_limit"] + OVERRUN_SECONDS
             for run in self.runs
         )
+        unfinished = sum(
+            any("had no schedule yet" in note for note in run.record.get("notes") or ()) for run in self.runs
+        )
         counts = {
             "Shops without a published reference, measured from the best value of any run": unpublished,
             "Shops matched to a reference by name alone, since our table lacks their content": assumed,
@@ -162,6 +165,7 @@ class Study:
             "Shops that some method lacks, which skew its means and are left out of the tests": incomplete,
             "Shops whose reference is below a proven bound, so that no schedule can reach it": unreachable,
             "Runs that overran their time limit": overruns,
+            "Runs too short for their method to have a schedule, which show a plain rule's": unfinished,
         }
         notes = [f"{text}: {count}." for text, count in counts.items() if count]
         if self._merges_setup_levels():

@@ -261,8 +261,13 @@ def test_each_script_names_methods_that_exist(name, script):
 
 
 def test_a_script_goes_from_an_array_to_its_main_effects(script, monkeypatch):
-    monkeypatch.setattr(flowshop.Report, "write_plots", lambda *_: None)  # the page has the same plots
+    monkeypatch.syspath_prepend(SCRIPTS)
+    monkeypatch.setattr("experiment.QUICK_SECONDS", 0)  # so that nothing is compiled
+    monkeypatch.setattr(flowshop.Report, "write_plots", lambda *_: None)  # the manual's example draws them
+    monkeypatch.setattr("flowshop.reports.page._figures", lambda _: [])
     script("idabc.py", "--quick", "--only", "calibration", "--out", "here")
     records = list(map(json.loads, Path("here/calibration-quick.jsonl").read_text().splitlines()))
     assert (len(records), records[0]["setup_level"]) == (9 * 2, 7)
-    assert 'alt="main-effects-1"' in Path("here/calibration-quick.html").read_text()
+    page = Path("here/calibration-quick.html").read_text()
+    assert "Main effects of idabc[crossover,limit,mutation,population]" in page
+    assert re.search("Runs too short for their method .*: 18", page)
