@@ -17,6 +17,8 @@ from flowshop.instances.runtime.context import EngineContext
 from flowshop.instances.schedule import Plan, Solution
 from flowshop.instances.shop import Shop
 
+ITERATION_SECONDS = 0.15  # a descent is cut off after about so long. With less time, windows get the rest
+
 
 def takes(shop: Shop) -> bool:
     """Does the scan apply, and do its tables fit?"""
@@ -26,7 +28,7 @@ def takes(shop: Shop) -> bool:
 
 def search(shop: Shop, context: EngineContext) -> None:
     """Descend until the time is up. With so many jobs there is no local optimum to escape from."""
-    if context.over():
+    if context.over() or context.seconds_left < ITERATION_SECONDS:
         return
     shared = context.shared
     data = original = shared_permutation_data(shop, shared)
@@ -47,3 +49,6 @@ def search(shop: Shop, context: EngineContext) -> None:
         shared.offer(
             Solution(value, Plan.of_sequence(shop, walk.best[: shop.jobs][::direction])), "far moves"
         )
+        if context.seconds_left < ITERATION_SECONDS and not context.iterations:
+            shared.count(1)
+            return

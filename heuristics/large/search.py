@@ -26,7 +26,7 @@ QUEUE_WINDOW = 24  # operations on each machine. A delay that outlasts so many s
 
 
 def search(shop: Shop, context: EngineContext) -> None:
-    """Search until the time is up."""
+    """Search until the time is up. The first pass is made even if its share of a short run is over."""
     if traits.one_order(shop):
         _search_sequence(shop, context)
         return
@@ -39,8 +39,6 @@ def search(shop: Shop, context: EngineContext) -> None:
 
 
 def _search_sequence(shop: Shop, context: EngineContext) -> None:
-    if context.over():
-        return
     shared = context.shared
     line = shared.cached("line", lambda: Line(shop))
 
@@ -55,8 +53,10 @@ def _search_sequence(shop: Shop, context: EngineContext) -> None:
     if not traits.uncapped(shop) and tables_fit(shop):  # windows cannot cross a cap, and the annealing can
         annealing.search(shop, tuning.run(context, SHORT_TUNING_SHARE))
         return
-    windows = shared.cached(f"windows {context.worker}", lambda: Windows(line, context))
     rest = tuning.run(context, OPENING_SHARE)
+    if rest.over():
+        return
+    windows = shared.cached(f"windows {context.worker}", lambda: Windows(line, context))
     opening, rest = rest.split(OPENING_SHARE)
     windows.run(opening)
     if far_moves.takes(shop):
@@ -69,8 +69,6 @@ def _search_sequence(shop: Shop, context: EngineContext) -> None:
 
 def _start_stages(shop: Shop, context: EngineContext) -> EngineContext:
     """Returns the context for the rest of the run."""
-    if context.over():
-        return context
 
     def new_tuning() -> Tuning:
         dispatcher = stage_dispatch.StageDispatcher(shop, shared_flexible_data(shop, context.shared))
