@@ -25,7 +25,7 @@ from flowshop.instances.kernels.permutation import FRONT, PermutationData, appen
 UNIT = 64  # what the scores count for a mean job's tick of delay on one machine, as long as they fit
 MOST_UNITS = 20_000  # for all the jobs: with more, the scores could overflow
 PENDING_UNIT = 64  # the resolution of the setups' prices
-LEAST_EXPONENT = -300  # keeps every affinity above 0
+LEAST_EXPONENT = -200  # keeps every affinity above 0
 CORNER = 3  # a job turns late within so many blurs on either side of its date
 SMOOTHED_SHARE = 1 / 30  # of the positions on either side, over which the late jobs' rates are spread
 LEAST_DELAY_COST = 0.02  # of a job's rate: even one that is on time may be made late
@@ -129,7 +129,7 @@ class SumGuides:
 
         own = self.rates * blur * _soft_positive((ends[:, None] - self.dates) / blur)
         costs = own + delay[:-1, None] * (work + waste)
-        least = _least_costs_from(costs, style.softness * operation * delay.mean())
+        least = _least_costs_from(costs, order, style.softness * operation * delay.mean())
         # A node's work is that of all the jobs less that of the open ones, so it enters through the prices.
         prices = np.zeros((jobs, jobs))
         prices[:-1] = least[1:] - delay[1:-1, None] * (work[:-1] - (style.waste - 1) * waste)
@@ -185,16 +185,17 @@ def _soft_positive(values: Floats) -> Floats:
     return corner
 
 
-def _least_costs_from(costs: Floats, softness: float) -> Floats:
+def _least_costs_from(costs: Floats, order: Ints, softness: float) -> Floats:
     """[position, job]: the job's soft least cost from that position on, with the positions' duals added.
 
-    The duals come from Sinkhorn scaling, which makes all the positions equally sought after.
+    The duals begin where the jobs of the reference `order` gain nothing by moving on one position. Sinkhorn
+    scaling, which alone would take hundreds of rounds, then makes all the positions equally sought after.
     """
-    of_job = costs.mean(axis=0)
-    costs = costs - of_job
-    costs -= costs.min(axis=1, keepdims=True)
+    positions = np.arange(len(order) - 1)
+    rises = [costs[positions + 1, jobs] - costs[positions, jobs] for jobs in (order[:-1], order[1:])]
+    costs = costs - np.append(0, np.mean(rises, axis=0).cumsum())[:, None]
     least = costs.min(axis=0)
     affinity = np.exp(((least - costs) / (softness + 1e-9)).clip(LEAST_EXPONENT))
     position_scale, _ = balancing_scales(affinity)
     from_here = (affinity * position_scale[:, None])[::-1].cumsum(axis=0)[::-1]
-    return np.asarray(of_job + least - softness * np.log(from_here))
+    return np.asarray(least - softness * np.log(from_here))
