@@ -1,6 +1,6 @@
 """No-wait makespan at a sixth of the budget, against the optima, and the time to prove those."""
 
-from protocol import BUDGET, TAILLARD_FIFTHS, Protocol, deviation, gap, proofs, table
+from protocol import BUDGET, TAILLARD, TAILLARD_FIFTHS, Protocol, deviation, gap, proofs, table
 
 METHODS = "auto", "search", "hbv"
 PROOF_SECONDS = 90
@@ -16,5 +16,5 @@ if __name__ == "__main__":
     row("gap", map(gap, runs))
 
     row = table("shops", "proven", "seconds")
-    for label, shops in ("Taillard's", ["ta001-ta120"]), ("Vallada et al.", protocol.files("vrf/*")):
+    for label, shops in ("Taillard's", TAILLARD), ("Vallada et al.", protocol.files("vrf/*")):
         row(label, proofs(protocol.bench(shops, "auto", flow="no-wait", time_limit=PROOF_SECONDS)))

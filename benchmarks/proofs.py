@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from protocol import Protocol, Source, proofs, table
+from protocol import TAILLARD, Protocol, Source, proofs, table
 
 import flowshop
 
@@ -19,10 +19,6 @@ def first_jobs(path: Path) -> flowshop.Instance:
     return flowshop.Instance(shop.processing[:CUT_JOBS], name=shop.name, setups=setups)
 
 
-def taillard(last: int) -> list[Source]:
-    return [f"ta{number:03}" for number in range(1, last + 1)]
-
-
 if __name__ == "__main__":
     protocol = Protocol(__doc__)
     row = table("shops", "limit", "proven", "seconds")
@@ -35,8 +31,8 @@ if __name__ == "__main__":
     measure(
         "the first 30 jobs of 50 × 5 with setups", [*map(first_jobs, protocol.files("sdst/*ta03?.txt.gz"))]
     )
-    measure("Taillard's shops, makespan", taillard(120), TAILLARD_SECONDS)
-    measure("those of 20 jobs, flowtime", taillard(30), objective="weighted-completion")
+    measure("Taillard's shops, makespan", [*TAILLARD], TAILLARD_SECONDS)
+    measure("those of 20 jobs, flowtime", [*TAILLARD[:30]], objective="weighted-completion")
     flexible = [
         flowshop.generate(
             "flexible", jobs=13, stages=2, seed=201 + i, case="XY"[i % 2], dates=f"H{1 + i // 2 % 2}"
@@ -44,4 +40,4 @@ if __name__ == "__main__":
         for i in range(12)
     ]
     measure("flexible with deterioration, 13 jobs, 2 stages", [*flexible])
-    measure("50 × 10, no-wait flowtime", taillard(50)[40:], flow="no-wait", objective="weighted-completion")
+    measure("50 × 10, no-wait flowtime", [*TAILLARD[40:50]], flow="no-wait", objective="weighted-completion")

@@ -16,7 +16,8 @@ import flowshop
 BUDGET = 30  # a run lasts jobs × stages / 2 × so many milliseconds
 LONGEST_SECONDS = 30  # `at_budget` cuts the budget of a larger shop to this
 SETUP_LEVELS = "SDST10", "SDST50", "SDST100", "SDST125"
-TAILLARD_FIFTHS = [f"ta{number:03}" for number in range(5, 121, 10)]  # one shop of each size
+TAILLARD = [f"ta{number:03}" for number in range(1, 121)]
+TAILLARD_FIFTHS = TAILLARD[4::10]  # one shop of each size
 QUICK_SHARE = 0.01  # of each time limit, with --quick
 
 Source = str | Path | flowshop.Instance

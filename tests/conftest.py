@@ -25,7 +25,10 @@ def benchmarks():
 
 @pytest.fixture(scope="module")
 def one_highs_process(tmp_path_factory):
-    """Hundreds of tiny models share a process, whose start would take longer than they do."""
+    """Hundreds of tiny models share a process, whose start would take longer than they do.
+
+    HiGHS keeps the threads of its first run, so all tests of such a module must give it one.
+    """
     errors = tmp_path_factory.mktemp("highs") / "errors"
     with (
         errors.open("w+b") as file,

@@ -84,7 +84,7 @@ def test_no_time_at_all_still_gives_a_schedule_and_a_bound():
 
 def test_ctrl_c_returns_the_best_schedule():
     def interrupt(step):
-        if step.source == "search" and not raised:
+        if step.source == "beam" and not raised:
             raised.append(step)
             raise KeyboardInterrupt
 

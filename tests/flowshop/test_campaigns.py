@@ -98,7 +98,7 @@ def test_a_grid_of_parameters():
 
 def test_bad_files_bad_answers_and_crashes_are_recorded_and_the_rest_goes_on(command):
     Path("shops").mkdir()
-    Path("shops/bad.txt").write_text("2 2\n0 1")
+    Path("shops/bad.txt").write_text("2 2\n0 1 1 x")
     flowshop.read("ta001").write("shops/good.json")
     arguments = (
         "bench",

@@ -73,7 +73,7 @@ def test_a_call_leaves_the_host_as_it_was(call, tmp_path, monkeypatch, without_e
 def test_the_collector_stays_the_hosts_during_a_call_and_nothing_of_the_run_lives_on(without_enumeration):
     def runs():
         gc.collect()
-        return sum(isinstance(thing, SharedBest) for thing in gc.get_objects())
+        return sum(issubclass(type(thing), SharedBest) for thing in gc.get_objects())
 
     before, seen = runs(), set()
     flowshop.solve(SHOP, time_limit=600, on_progress=lambda _: seen.add(gc.get_threshold()))

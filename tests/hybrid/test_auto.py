@@ -53,7 +53,7 @@ def test_a_method_that_cannot_take_a_plant_says_so(method):
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "milp"])
 def test_the_worked_example_of_xuan_et_al(benchmarks, method):
-    result = flowshop.solve(benchmarks / "xuan-example.json", method=method, time_limit=600)
+    result = flowshop.solve(benchmarks / "xuan-example.json", method=method, time_limit=600, threads=1)
     assert (result.value, result.bound) == (1236, 1236)
 
 
