@@ -24,20 +24,21 @@ def benchmarks():
 
 
 @pytest.fixture(scope="module")
-def one_highs_process(tmp_path_factory):
+def highs_child(tmp_path_factory):
+    errors = tmp_path_factory.mktemp("highs") / "errors"
+    with errors.open("w+b") as file, highs_process._child(file) as child:
+        yield child
+
+
+@pytest.fixture
+def one_highs_process(highs_child, monkeypatch):
     """Hundreds of tiny models share a process, whose start would take longer than they do.
 
-    HiGHS keeps the threads of its first run, so all tests of such a module must give it one.
+    HiGHS keeps the threads of its first run, so these tests must all give it one.
     """
-    errors = tmp_path_factory.mktemp("highs") / "errors"
-    with (
-        errors.open("w+b") as file,
-        highs_process._child(file) as child,
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        patch.setattr(highs_process, "_child", lambda _: nullcontext(child))
-        patch.setattr(highs_process, "watching", lambda *_: nullcontext())
-        yield highs_process.HighsProcess(child.stdin, child.stdout)
+    monkeypatch.setattr(highs_process, "_child", lambda _: nullcontext(highs_child))
+    monkeypatch.setattr(highs_process, "watching", lambda *_: nullcontext())
+    return highs_process.HighsProcess(highs_child.stdin, highs_child.stdout)
 
 
 @pytest.fixture
