@@ -21,6 +21,7 @@ from flowshop.instances.kernels.permutation import BACK, FRONT, PermutationData
 UNIT = 64  # the mean weight of a machine: weights are whole numbers, so this is their resolution
 USUAL_JOBS_PER_STAGE = 5  # a style's numbers are for this ratio, and follow its square root from there
 LONGEST_SHOP = 1.5  # the most by which that root raises the weight of a bottleneck
+MANY_STAGES = 20  # with more, the ends' turns grow in proportion, and a machine's work counts so much less
 MOST_BALANCE = 0.97
 
 
@@ -129,7 +130,8 @@ class MakespanGuides:
     def guide(self, style: Style) -> tuple[Guide, Blocks]:
         jobs = self.jobs
         length = (jobs / self.stages / USUAL_JOBS_PER_STAGE) ** 0.5
-        sides = self._sides(style)
+        breadth = max(1, self.stages / MANY_STAGES)
+        sides = self._sides(style.run * breadth, style.back)
         done = np.arange(1, jobs + 1) / jobs
         share = (style.balance * done ** (style.balance_power / length)).clip(0, MOST_BALANCE)
         shape = style.size * self.size + style.spread * self.spread
@@ -139,7 +141,8 @@ class MakespanGuides:
         prices = setups.sum(axis=0) + fading * (shape + toward * (style.slope * self.slope))
         guide = Guide(
             sides,
-            weights=UNIT * self._weights(sides, style, style.bottleneck * min(length, LONGEST_SHOP)),
+            weights=UNIT
+            * self._weights(sides, style, style.bottleneck * min(length, LONGEST_SHOP) / breadth),
             balance=UNIT * self.stages * share / (1 - share),
             prices=UNIT * prices,
             pending=UNIT * setups[::-1],
@@ -149,13 +152,13 @@ class MakespanGuides:
         )
         return guide, self.blocks
 
-    def _sides(self, style: Style) -> Ints:
+    def _sides(self, run: float, back: float) -> Ints:
         """[depth]. The ends take long turns: nodes that differ at both spend the width on all the pairs."""
         if self.has_releases:  # tails know nothing of them
             return np.full(self.jobs, FRONT)
-        turns = max(1, round(self.jobs / 2 / style.run))
+        turns = max(1, round(self.jobs / 2 / run))
         through_turn = (np.arange(self.jobs) + 0.5) * turns / self.jobs % 1
-        return np.where(through_turn < 1 - style.back, FRONT, BACK)
+        return np.where(through_turn < 1 - back, FRONT, BACK)
 
     def _weights(self, sides: Ints, style: Style, bottleneck: float) -> Floats:
         """[depth, side, stage], with mean 1."""
