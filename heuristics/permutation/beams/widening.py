@@ -2,7 +2,7 @@
 
 Narrow beams first tune the guide. Then they widen step by step, each with a style that differs a little: the
 best of several such beams is better than one that takes all their time. The threads of a run draw their
-beams from one series, so two of them get as far as one does in twice the time.
+beams from one series, so a second thread adds wider beams instead of repeating those of the first.
 """
 
 import math
